@@ -1,0 +1,1 @@
+//! The mcspec pipeline as a library.

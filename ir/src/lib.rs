@@ -1,0 +1,42 @@
+//! The intermediate representation that every language lowers to and every back end reads, and the
+//! reference interpreter that defines it. Knows no surface syntax.
+
+/// Declares an index into one of the IR's tables.
+macro_rules! id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn new(index: usize) -> $name {
+                $name(index as u32)
+            }
+
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+mod code;
+mod finite;
+mod formula;
+pub mod interp;
+mod model;
+pub mod module;
+mod op;
+mod outcome;
+mod show;
+mod types;
+mod value;
+
+pub use code::*;
+pub use finite::product;
+pub use formula::*;
+pub use model::*;
+pub use op::*;
+pub use outcome::*;
+pub use types::*;
+pub use value::*;

@@ -1,0 +1,1 @@
+//! The .mcs front end of mcspec.

@@ -1,0 +1,1 @@
+//! Manifests and dependency resolution for mcspec.
