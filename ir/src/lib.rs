@@ -21,22 +21,31 @@ macro_rules! id {
 }
 
 mod code;
+mod effects;
 mod finite;
 mod formula;
+pub mod interface;
 pub mod interp;
 mod model;
 pub mod module;
 mod op;
 mod outcome;
+mod replay;
 mod show;
 mod types;
+mod unfolded;
 mod value;
+mod walk;
 
 pub use code::*;
+pub use effects::Effects;
 pub use finite::product;
 pub use formula::*;
 pub use model::*;
 pub use op::*;
 pub use outcome::*;
+pub use replay::{ReplayError, replay};
 pub use types::*;
+pub use unfolded::*;
 pub use value::*;
+pub use walk::*;
