@@ -1,0 +1,5 @@
+//! Runs the real `mcspec` on scratch projects.
+
+mod support;
+
+mod new;
