@@ -20,12 +20,14 @@ macro_rules! id {
     };
 }
 
+mod changes;
 mod code;
 mod effects;
 mod finite;
 mod formula;
 pub mod interface;
 pub mod interp;
+pub mod itf;
 mod model;
 pub mod module;
 mod op;
@@ -37,6 +39,7 @@ mod unfolded;
 mod value;
 mod walk;
 
+pub use changes::{Change, Edit};
 pub use code::*;
 pub use effects::Effects;
 pub use finite::product;

@@ -107,6 +107,8 @@ pub struct Named<T> {
 pub struct Use {
     pub module: ModuleId,
     pub span: Span,
+    /// The `x` of `use m as x`, which names the shared copy in reports.
+    pub rename: Option<String>,
     /// The alias and the settings of a fresh instance; `None` uses the shared copy.
     pub instance: Option<(String, Vec<Named<Setting>>)>,
 }
