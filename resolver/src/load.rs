@@ -1,7 +1,14 @@
-use crate::manifest::{DependencyKind, Origin};
-use crate::{Events, MANIFEST_FILE, Manifest, codes, names};
+//! What a build needs to know of its packages.
+
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::manifest::DependencyKind;
+use crate::source::Source;
+use crate::workspace::Workspace;
+use crate::{Events, MANIFEST_FILE, Manifest, Silent, codes, names};
 use camino::{Utf8Path, Utf8PathBuf};
-use mcspec_syntax::{Diagnostic, FileId, Sources, decode};
+use mcspec_syntax::{Diagnostic, FileId, Sources};
 use semver::Version;
 use std::collections::BTreeMap;
 
@@ -14,6 +21,8 @@ pub struct Request {
     pub workspace: bool,
     pub locked: bool,
     pub offline: bool,
+    /// The `Cargo.toml` for `crate` dependencies. None: the nearest above the manifest.
+    pub cargo_manifest: Option<Utf8PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -54,116 +63,91 @@ pub fn find_manifest(from: &Utf8Path) -> Result<Utf8PathBuf, Diagnostic> {
     })
 }
 
-/// Finds and reads the manifests and resolves dependencies.
-pub fn load(
-    request: &Request,
-    sources: &mut Sources,
-    _events: &dyn Events,
-) -> Result<Resolution, Vec<Diagnostic>> {
-    let path = &request.manifest_path;
-    let unreadable = |why| {
-        vec![Diagnostic::error(
-            codes::NO_MANIFEST,
-            format!("cannot read `{path}`: {why}"),
-        )]
-    };
-    let path = path.canonicalize_utf8().map_err(unreadable)?;
-    let root = path.parent().unwrap_or(&path).to_owned();
-    let mut packages = Vec::new();
-    visit(&root, "".into(), sources, &mut packages, &mut Vec::new())?;
-    let manifests = packages
-        .iter()
-        .map(|p| p.folder.join(MANIFEST_FILE))
-        .collect();
-    Ok(Resolution {
-        root,
-        packages,
-        selected: vec![0],
-        warnings: Vec::new(),
-        manifests,
+/// Reads the manifests, resolves the dependencies and downloads what is missing.
+pub fn load(request: &Request, sources: &mut Sources, events: &dyn Events) -> Result<Resolution> {
+    Context::run(request, sources, events, |context, workspace| {
+        let (graph, selected) = context.resolve_and_select(workspace)?;
+        Ok(context.resolution(&graph, &selected))
     })
 }
 
-fn visit(
-    folder: &Utf8Path,
-    shown_folder: Utf8PathBuf,
-    sources: &mut Sources,
-    packages: &mut Vec<Package>,
-    open: &mut Vec<usize>,
-) -> Result<usize, Vec<Diagnostic>> {
-    let shown = shown_folder.join(MANIFEST_FILE);
-    let unreadable = |why: String| {
-        vec![Diagnostic::error(
-            codes::NO_MANIFEST,
-            format!("cannot read `{shown}`: {why}"),
-        )]
+/// The folder of the manifest's workspace. Resolves nothing.
+pub fn workspace_root(manifest_path: &Utf8Path, sources: &mut Sources) -> Result<Utf8PathBuf> {
+    let request = Request {
+        manifest_path: manifest_path.to_owned(),
+        ..Request::default()
     };
-    let bytes =
-        std::fs::read(folder.join(MANIFEST_FILE)).map_err(|why| unreadable(why.to_string()))?;
-    let text = decode(&bytes).map_err(|why| unreadable(why.to_string()))?;
-    let manifest_file = sources.add(shown.as_str(), text.as_str());
-    let manifest = Manifest::parse(manifest_file, &text)?;
-    let table = manifest.package.as_ref().ok_or_else(|| {
-        vec![Diagnostic::error(
-            codes::WORKSPACE,
-            format!("`{shown}` has no `[package]`"),
-        )]
-    })?;
-    let index = packages.len();
-    packages.push(Package {
-        name: table.name.value.clone(),
-        version: table.version().cloned().unwrap_or(Version::new(0, 0, 0)),
-        folder: folder.to_owned(),
-        shown_folder: shown_folder.clone(),
-        local: true,
-        manifest: manifest.clone(),
-        manifest_file,
-        dependencies: BTreeMap::new(),
-    });
-    open.push(index);
-    for dependency in manifest
-        .dependencies
-        .iter()
-        .filter(|d| index == 0 || d.kind == DependencyKind::Normal)
-    {
-        let fail =
-            |code, message: String| vec![Diagnostic::error(code, message).label(dependency.at, "")];
-        let Origin::Path(path) = &dependency.origin else {
-            return Err(fail(
-                codes::NOT_FOUND,
-                format!("`{}` has no `path`", dependency.key),
-            ));
-        };
-        let target = folder
-            .join(path)
-            .canonicalize_utf8()
-            .ok()
-            .filter(|f| f.join(MANIFEST_FILE).is_file());
-        let target = target
-            .ok_or_else(|| fail(codes::NOT_FOUND, format!("there is no package in `{path}`")))?;
-        let found = match packages.iter().position(|p| p.folder == target) {
-            Some(found) if open.contains(&found) => {
-                return Err(fail(
-                    codes::CYCLE,
-                    format!("`{}` depends on itself", dependency.key),
-                ));
-            }
-            Some(found) => found,
-            None => visit(&target, shown_folder.join(path), sources, packages, open)?,
-        };
-        if packages[found].name != dependency.name() {
-            return Err(fail(
-                codes::CONFLICT,
-                format!(
-                    "the package in `{path}` is named `{}`",
-                    packages[found].name
-                ),
-            ));
-        }
-        packages[index]
-            .dependencies
-            .insert(names::in_source(&dependency.key), found);
+    Context::run(&request, sources, &Silent, |context, _| {
+        Ok(context.root.clone())
+    })
+}
+
+impl Context<'_> {
+    /// As in cargo, `-p` may also name a dependency.
+    pub(crate) fn resolve_and_select(
+        &mut self,
+        workspace: &Workspace,
+    ) -> Result<(Graph, Vec<String>)> {
+        let graph = self.resolve_workspace(workspace)?;
+        let asked = &self.request.packages;
+        let selected =
+            if !asked.is_empty() && asked.iter().all(|name| graph.nodes.contains_key(name)) {
+                graph
+                    .nodes
+                    .keys()
+                    .filter(|name| asked.contains(name))
+                    .cloned()
+                    .collect()
+            } else {
+                let members = workspace.select(self.request)?;
+                members.iter().map(|member| member.name.clone()).collect()
+            };
+        Ok((graph, selected))
     }
-    open.pop();
-    Ok(index)
+
+    /// The selected packages, and those that they lead to.
+    pub(crate) fn resolution(&mut self, graph: &Graph, selected: &[String]) -> Resolution {
+        let mut order: Vec<&String> = selected.iter().collect();
+        let mut numbers: BTreeMap<&String, usize> = order.iter().copied().zip(0..).collect();
+        let mut packages = Vec::new();
+        while let Some(name) = order.get(packages.len()) {
+            let node = &graph.nodes[*name];
+            let with_dev = packages.len() < selected.len();
+            let mut dependencies = BTreeMap::new();
+            for edge in &node.edges {
+                if with_dev || edge.dependency.kind == DependencyKind::Normal {
+                    let number = numbers.entry(&edge.target.name).or_insert_with(|| {
+                        order.push(&edge.target.name);
+                        order.len() - 1
+                    });
+                    dependencies.insert(names::in_source(&edge.dependency.key), *number);
+                }
+            }
+            let loaded = &node.spec.loaded;
+            packages.push(Package {
+                name: node.spec.name.clone(),
+                version: node.spec.version.clone(),
+                folder: loaded.folder.clone(),
+                shown_folder: loaded.shown_folder.clone(),
+                local: node.source == Source::Path,
+                manifest: loaded.manifest.clone(),
+                manifest_file: loaded.file,
+                dependencies,
+            });
+        }
+        let downloaded: Vec<_> = graph
+            .nodes
+            .values()
+            .filter_map(|node| node.boundary.as_ref())
+            .collect();
+        let mut manifests = self.files.paths.clone();
+        manifests.retain(|path| !downloaded.iter().any(|top| path.starts_with(top)));
+        Resolution {
+            root: self.root.clone(),
+            packages,
+            selected: (0..selected.len()).collect(),
+            warnings: std::mem::take(&mut self.warnings),
+            manifests,
+        }
+    }
 }

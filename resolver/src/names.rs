@@ -64,3 +64,8 @@ pub(crate) fn check_git_reference(name: &str) -> Result<(), &'static str> {
         Ok(())
     }
 }
+
+/// Whether `text` is so many lower-case hexadecimal digits.
+pub(crate) fn is_hash(text: &str, digits: usize) -> bool {
+    text.len() == digits && text.bytes().all(|b| matches!(b, b'0'..=b'9' | b'a'..=b'f'))
+}

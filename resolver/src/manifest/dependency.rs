@@ -2,8 +2,8 @@
 
 use super::Spanned;
 use super::reader::{Entry, Reader, Table};
-use crate::{codes, names};
-use camino::Utf8PathBuf;
+use crate::{codes, names, source};
+use camino::{Utf8Path, Utf8PathBuf};
 use mcspec_syntax::{Diagnostic, Location};
 use semver::VersionReq;
 use toml::de::DeValue;
@@ -70,6 +70,38 @@ impl Dependency {
     pub fn name(&self) -> &str {
         self.package.as_deref().unwrap_or(&self.key)
     }
+
+    /// The same dependency for a manifest in another folder than `folder`, where it was written.
+    pub(crate) fn anchored(&self, folder: &Utf8Path) -> Dependency {
+        let mut moved = self.clone();
+        match &mut moved.origin {
+            Origin::Path(path) => *path = folder.join(&path),
+            Origin::Git { url, .. } if source::is_path(url) => *url = folder.join(&url).into(),
+            _ => {}
+        }
+        moved
+    }
+}
+
+impl GitReference {
+    /// Its key and value in a dependency.
+    pub fn entry(&self) -> Option<(&'static str, &str)> {
+        match self {
+            GitReference::DefaultBranch => None,
+            GitReference::Branch(name) => Some(("branch", name)),
+            GitReference::Tag(name) => Some(("tag", name)),
+            GitReference::Rev(name) => Some(("rev", name)),
+        }
+    }
+
+    pub(crate) fn from_entry(key: &str, name: String) -> Option<GitReference> {
+        match key {
+            "branch" => Some(GitReference::Branch(name)),
+            "tag" => Some(GitReference::Tag(name)),
+            "rev" => Some(GitReference::Rev(name)),
+            _ => None,
+        }
+    }
 }
 
 impl DependencyKind {
@@ -100,6 +132,18 @@ pub(super) fn read_all(reader: &mut Reader, top: &Table) -> Vec<Dependency> {
         }
     }
     all
+}
+
+pub(super) fn read_patches(reader: &mut Reader, top: &Table) -> Vec<Dependency> {
+    let patches = read_table(reader, top.get("patch"), DependencyKind::Normal);
+    for patch in &patches {
+        if matches!(patch.origin, Origin::Registry | Origin::Workspace) || patch.package.is_some() {
+            let message = format!("the patch of `{}` is not valid", patch.key);
+            let help = "a patch has the package's own name, and a `path`, `git` or `crate`";
+            reader.invalid::<()>(patch.at.span, message, help);
+        }
+    }
+    patches
 }
 
 pub(super) fn read_table(
@@ -212,11 +256,7 @@ fn read_reference(reader: &mut Reader, entry: &Entry) -> Option<GitReference> {
         let message = format!("`{name}` is not a valid `{}`", entry.key);
         return reader.invalid(entry.span, message, why);
     }
-    Some(match entry.key {
-        "rev" => GitReference::Rev(name),
-        "tag" => GitReference::Tag(name),
-        _ => GitReference::Branch(name),
-    })
+    GitReference::from_entry(entry.key, name)
 }
 
 fn at_most_one<'t, 'e>(

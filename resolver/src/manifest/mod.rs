@@ -29,6 +29,7 @@ const KEYS: &[&str] = &[
     "workspace",
     "dependencies",
     "dev-dependencies",
+    "patch",
     "registries",
     "model",
 ];
@@ -38,6 +39,7 @@ pub struct Manifest {
     pub models: Vec<Model>,
     /// In the order written, the dev-dependencies last.
     pub dependencies: Vec<Dependency>,
+    pub(crate) patches: Vec<Dependency>,
     pub(crate) package: Option<PackageTable>,
     pub(crate) workspace: Option<WorkspaceTable>,
     pub(crate) registries: Vec<(String, Spanned<String>)>,
@@ -57,19 +59,19 @@ impl Manifest {
 
     fn read(reader: &mut Reader, top: &Table) -> Manifest {
         reader.only_keys(top, KEYS, "the manifest");
-        let mut manifest = Manifest {
+        let manifest = Manifest {
             package: top.get("package").and_then(|e| package::read(reader, e)),
             workspace: top
                 .get("workspace")
                 .and_then(|entry| package::read_workspace(reader, entry)),
             dependencies: dependency::read_all(reader, top),
+            patches: dependency::read_patches(reader, top),
             registries: read_registries(reader, top),
             models: model::read_all(reader, top),
         };
         if top.get("package").is_none() {
             report_missing_package(reader, top);
         }
-        manifest.dependencies.sort_by_key(|each| each.kind);
         manifest
     }
 }

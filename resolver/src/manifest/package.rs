@@ -57,6 +57,20 @@ impl PackageTable {
         self.fields.get(key).map(|field| &field.value)
     }
 
+    pub fn text(&self, key: &str) -> Option<&str> {
+        match self.field(key)? {
+            Field::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn list(&self, key: &str) -> &[String] {
+        match self.field(key) {
+            Some(Field::List(items)) => items,
+            _ => &[],
+        }
+    }
+
     pub fn version(&self) -> Option<&Version> {
         match self.field("version")? {
             Field::Version(version) => Some(version),
