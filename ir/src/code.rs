@@ -49,7 +49,7 @@ pub enum ExprKind {
     /// Condition, then, else.
     If(Box<[Expr; 3]>),
     /// Runs statements, then gives a value. They assign only locals that nothing outside the block
-    /// assigns, exit only their own scopes, and do not await, choose, call a procedure or go to a
+    /// reads or assigns, exit only their own scopes, and do not await, choose, call a procedure or go to a
     /// state.
     Block(Block, Box<Expr>),
     /// Over a set, list or array, in order, stopping at the first element that decides.

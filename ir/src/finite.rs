@@ -34,7 +34,7 @@ impl Types {
         let power = |base: u64, n: u64| base.saturating_pow(n.min(64) as u32);
         let count = match &self[id] {
             Type::Bool => 2,
-            Type::Int | Type::Str | Type::List(_, None) => return None,
+            Type::Int | Type::Str | Type::Opaque | Type::List(_, None) => return None,
             Type::Range(low, high) => high.abs_diff(*low).saturating_add(1),
             Type::Array(element, length) => power(of(*element)?, *length as u64),
             Type::List(element, Some(capacity)) => match (of(*element)?, *capacity as u64) {
@@ -93,7 +93,9 @@ impl Types {
                     rows(&parts).map(move |fields| Value::variant(tag, fields))
                 })
                 .collect(),
-            Type::Int | Type::Str | Type::List(_, None) => unreachable!("it was counted first"),
+            Type::Int | Type::Str | Type::Opaque | Type::List(_, None) => {
+                unreachable!("it was counted first")
+            }
         }
     }
 }

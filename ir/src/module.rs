@@ -198,8 +198,7 @@ impl Default for Links {
     /// Holds the types that have a fixed [`TypeId`].
     fn default() -> Links {
         let unit = TypeExpr::Tuple(Vec::new());
-        let buffer = TypeExpr::List(Box::new(unit.clone()), None);
-        let types = [TypeExpr::Bool, TypeExpr::Int, unit, buffer].map(|ty| (ty, Span::default()));
+        let types = [TypeExpr::Bool, TypeExpr::Int, unit].map(|ty| (ty, Span::default()));
         Links {
             types: types.into(),
             functions: Vec::new(),

@@ -125,6 +125,18 @@ pub enum Arith {
     Mul,
 }
 
+impl Op {
+    /// Whether some well-typed operands make it fault.
+    pub fn may_fault(self) -> bool {
+        use Op::*;
+        let arithmetic = matches!(
+            self,
+            Neg | Abs | Arith(_) | Div | Rem | Pow | Shl | Shr | Sum
+        );
+        arithmetic || matches!(self, Index | Update | First | Last | Rest)
+    }
+}
+
 impl Cmp {
     pub fn accepts(self, order: std::cmp::Ordering) -> bool {
         match self {

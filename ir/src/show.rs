@@ -10,6 +10,7 @@ impl Types {
             (Value::Bool(truth), _) => truth.to_string(),
             (Value::Int(number), _) => number.to_string(),
             (Value::Str(text), _) => format!("{text:?}"),
+            (_, Type::Opaque) => format!("{value:?}"),
             (Value::Variant(tag, _), Type::Enum { variants, .. }) => {
                 show_record(&variants[*tag as usize], parts())
             }
@@ -42,6 +43,7 @@ impl Types {
             Type::Bool => "bool".into(),
             Type::Int => "int".into(),
             Type::Str => "str".into(),
+            Type::Opaque => "_".into(),
             Type::Range(low, high) => format!("{low}..={high}"),
             Type::Tuple(parts) => format!("({})", names(parts)),
             Type::Array(element, length) => format!("[{}; {length}]", self.name(*element)),

@@ -9,8 +9,8 @@ impl TypeId {
     pub const BOOL: TypeId = TypeId(0);
     pub const INT: TypeId = TypeId(1);
     pub const UNIT: TypeId = TypeId(2);
-    /// A list that unfolded code is still collecting, whatever its elements are.
-    pub const BUFFER: TypeId = TypeId(3);
+    /// In a model only.
+    pub const OPAQUE: TypeId = TypeId(3);
 }
 
 /// A type whose bounds are all known.
@@ -19,6 +19,8 @@ pub enum Type {
     Bool,
     Int,
     Str,
+    /// In unfolded code, the type of all that is not a boolean or an integer.
+    Opaque,
     /// With both bounds; never empty.
     Range(i64, i64),
     Tuple(Vec<TypeId>),
@@ -62,12 +64,7 @@ impl Default for Types {
             refined: Vec::new(),
             known: BTreeMap::new(),
         };
-        for ty in [
-            Type::Bool,
-            Type::Int,
-            Type::Tuple(Vec::new()),
-            Type::List(TypeId::UNIT, None),
-        ] {
+        for ty in [Type::Bool, Type::Int, Type::Tuple(Vec::new()), Type::Opaque] {
             types.add(ty);
         }
         types
@@ -203,7 +200,7 @@ impl Type {
                 .collect::<Vec<_>>()
         };
         match self {
-            Type::Bool | Type::Int | Type::Str | Type::Range(..) => Vec::new(),
+            Type::Bool | Type::Int | Type::Str | Type::Opaque | Type::Range(..) => Vec::new(),
             Type::Tuple(parts) => parts.clone(),
             Type::Array(part, _) | Type::List(part, _) | Type::Set(part) => vec![*part],
             Type::Map(key, value) => vec![*key, *value],

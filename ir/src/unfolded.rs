@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 /// Its functions have the same ids as the original's; those that nothing needs are left empty.
 /// Every automaton is an action, and there is no `init`: initial states are those of the original.
 /// Each expression is a literal, a local or a variable, or one operation or call on those. A
-/// `Choose` is over `RangeInclusive`; there is no `For` and no `Goto`. A local is assigned before
+/// `Choose` is over `RangeInclusive`; there is no `For`; `Goto(0)` ends the step. A local is assigned before
 /// it is read, and an `Either` that ends a step assigns only locals that are new in its branch.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Unfolded {

@@ -89,6 +89,7 @@ impl Machine<'_> {
                 format!("the exponent {} is negative", args[1].number())
             }
             (Problem::BadDistance, _) => format!("the shift {} is outside 0..64", args[1].number()),
+            (Problem::NoElement, Type::Opaque) => "there is no such element".into(),
             (Problem::NoElement, Type::Map(key, _)) => {
                 let hint = if op == Op::Update {
                     "; `put` adds one"

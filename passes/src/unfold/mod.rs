@@ -1,0 +1,235 @@
+//! Rewrites a model over scalar variables, by running its code on partly known values.
+//!
+//! What is known is worked out now: instances, loops and quantifiers over known sets, and calls are
+//! expanded. What is not known becomes code, one operation at a time, with equal operations shared.
+//! A value that is too large or too loose to split stays whole, and so do the operations on it.
+
+mod branch;
+mod builder;
+mod calls;
+mod collections;
+mod convert;
+mod expr;
+mod iterate;
+mod keyed;
+mod merge;
+mod scalar;
+mod shapes;
+mod stmt;
+mod store;
+mod sweep;
+mod sym;
+mod ways;
+
+use builder::{Builder, Effort, Stop};
+use mcspec_ir::{
+    Automaton, AutomatonId, ControlState, Effects, Expr, FnId, Function, Model, Mover, Routine,
+    Shape, Unfolded, UnitId, Value, Variable,
+};
+use std::collections::BTreeMap;
+use sym::Sym;
+
+/// The model must have been through [`prune`](crate::prune).
+pub fn unfold(model: &Model) -> Unfolded {
+    let unfolder = Unfolder::new(model);
+    let pieces = (0..model.units.len())
+        .map(|unit| unfolder.unit(UnitId::new(unit)))
+        .collect();
+    unfolder.link(pieces)
+}
+
+/// What the units of one model share while each is unfolded.
+struct Unfolder<'m> {
+    source: &'m Model,
+    /// Holds the scalar variables, and will hold the result.
+    target: Model,
+    shapes: Vec<Shape>,
+    /// For each variable of the source: its value, made of scalar variables.
+    stored: Vec<Sym>,
+    /// For each function: whether it reads a variable, itself or through a call.
+    reads_state: Vec<bool>,
+    /// By unit.
+    automata: Vec<Vec<AutomatonId>>,
+    predicates: Vec<Vec<FnId>>,
+}
+
+/// The unfolded code of one unit.
+#[derive(Default)]
+struct Piece {
+    automata: Vec<(Mover, Automaton)>,
+    /// Its predicates, and the functions that its code still calls.
+    functions: BTreeMap<FnId, Routine>,
+}
+
+impl<'m> Unfolder<'m> {
+    fn new(source: &'m Model) -> Unfolder<'m> {
+        let mut types = source.types.clone();
+        let mut variables: Vec<Variable> = Vec::new();
+        let shapes: Vec<Shape> = source
+            .variables
+            .iter()
+            .map(|variable| shapes::split(variable, &mut types, &mut variables))
+            .collect();
+        let emptied = |function: &Function| Function {
+            name: function.name.clone(),
+            routine: Routine::of_expr(Vec::new(), Expr::unit(function.location.span)),
+            ..*function
+        };
+        let target = Model {
+            units: source.units.clone(),
+            types,
+            variables,
+            functions: source.functions.iter().map(emptied).collect(),
+            init: Vec::new(),
+            automata: Vec::new(),
+            finished: source.finished,
+            properties: source.properties.clone(),
+        };
+        let mut automata = vec![Vec::new(); source.units.len()];
+        for (index, automaton) in source.automata.iter().enumerate() {
+            automata[automaton.unit.index()].push(AutomatonId::new(index));
+        }
+        let mut predicates = vec![Vec::new(); source.units.len()];
+        let of_properties = source.properties.iter().flat_map(|property| {
+            property
+                .claim
+                .predicates()
+                .into_iter()
+                .chain(property.premises.iter().map(|premise| premise.probe))
+        });
+        for predicate in of_properties.chain([source.finished]) {
+            predicates[source.function(predicate).unit.index()].push(predicate);
+        }
+        let stored = shapes
+            .iter()
+            .map(|shape| Sym::stored(shape, &target))
+            .collect();
+        Unfolder {
+            source,
+            target,
+            shapes,
+            stored,
+            reads_state: state_readers(source),
+            automata,
+            predicates,
+        }
+    }
+
+    fn unit(&self, unit: UnitId) -> Piece {
+        let mut piece = Piece::default();
+        let mut waiting = self.predicates[unit.index()].clone();
+        for &id in &self.automata[unit.index()] {
+            piece
+                .automata
+                .extend(with_least_loss(|effort| self.automaton(id, effort)));
+        }
+        let mut called = Effects::default();
+        for (_, automaton) in &piece.automata {
+            let action = automaton.states[0].action.as_deref().unwrap_or_default();
+            mcspec_ir::walk_block(action, &mut |node| called.note(node));
+        }
+        waiting.extend(called.calls);
+        while let Some(id) = waiting.pop() {
+            piece.functions.entry(id).or_insert_with(|| {
+                let routine = with_least_loss(|effort| Builder::new(self, effort).function(id));
+                let mut called = Effects::default();
+                routine.walk(&mut |node| called.note(node));
+                waiting.extend(called.calls);
+                routine
+            });
+        }
+        piece
+    }
+
+    /// One action for each control state and, effort allowing, for each instance.
+    fn automaton(&self, id: AutomatonId, effort: Effort) -> Result<Vec<(Mover, Automaton)>, Stop> {
+        let source = self.source.automaton(id);
+        let expanded = effort == Effort::Full || source.instances() == 1;
+        let indices = |values: &Vec<Value>| (0..values.len() as i64).map(Value::Int).collect();
+        let params: Vec<Vec<Value>> = source
+            .params
+            .iter()
+            .filter(|_| !expanded)
+            .map(indices)
+            .collect();
+        let mut builder = Builder::new(self, effort);
+        let mut actions = Vec::new();
+        for instance in 0..if expanded { source.instances() } else { 1 } {
+            for (state, ControlState { span, .. }) in (0..).zip(&source.states) {
+                let Some(rule) = builder.rule(source, expanded.then_some(instance), state)? else {
+                    continue;
+                };
+                let action = Automaton {
+                    name: source.name.clone(),
+                    params: params.clone(),
+                    locals: rule.locals,
+                    states: vec![ControlState {
+                        span: *span,
+                        keeps: Vec::new(),
+                        action: Some(rule.body),
+                    }],
+                    control: None,
+                    ..*source
+                };
+                actions.push((
+                    Mover {
+                        automaton: id,
+                        instance,
+                    },
+                    action,
+                ));
+            }
+        }
+        Ok(actions)
+    }
+
+    fn link(mut self, pieces: Vec<Piece>) -> Unfolded {
+        let mut origins = Vec::new();
+        for piece in pieces {
+            for (origin, automaton) in piece.automata {
+                origins.push(origin);
+                self.target.automata.push(automaton);
+            }
+            for (id, routine) in piece.functions {
+                self.target.functions[id.index()].routine = routine;
+            }
+        }
+        Unfolded {
+            model: self.target,
+            shapes: self.shapes,
+            origins,
+        }
+    }
+}
+
+/// Tries less and less expansion until the code is small enough.
+fn with_least_loss<T>(attempt: impl Fn(Effort) -> Result<T, Stop>) -> T {
+    let efforts = [Effort::Full, Effort::SharedInstances, Effort::Least];
+    efforts
+        .into_iter()
+        .find_map(|effort| attempt(effort).ok())
+        .expect("the least effort has no budget to exceed")
+}
+
+fn state_readers(model: &Model) -> Vec<bool> {
+    let mut callers = vec![Vec::new(); model.functions.len()];
+    let mut waiting = Vec::new();
+    for (index, function) in model.functions.iter().enumerate() {
+        let mut effects = Effects::default();
+        function.routine.walk(&mut |node| effects.note(node));
+        effects
+            .calls
+            .iter()
+            .for_each(|callee| callers[callee.index()].push(index));
+        if !effects.reads.is_empty() {
+            waiting.push(index);
+        }
+    }
+    let mut reads = vec![false; model.functions.len()];
+    while let Some(index) = waiting.pop() {
+        if !std::mem::replace(&mut reads[index], true) {
+            waiting.extend(&callers[index]);
+        }
+    }
+    reads
+}

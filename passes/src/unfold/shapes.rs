@@ -1,0 +1,239 @@
+//! Splits a variable into scalar ones. The result depends on its type alone, so every module agrees.
+
+use mcspec_ir::{Shape, Type, TypeId, Types, Value, VarId, Variable};
+use mcspec_syntax::Location;
+use rustc_hash::FxHashMap;
+
+/// The most scalars that one variable becomes.
+const MAX_SCALARS: u64 = 4096;
+/// The most possible elements of a set, or keys of a map, that each get a variable.
+pub(super) const MAX_KEYS: usize = 512;
+
+pub(super) fn split(variable: &Variable, types: &mut Types, scalars: &mut Vec<Variable>) -> Shape {
+    let mut splitter = Splitter {
+        types,
+        scalars,
+        location: variable.location,
+        spare: Vec::new(),
+        sizes: FxHashMap::default(),
+    };
+    splitter.shape(variable.ty, variable.name.clone())
+}
+
+/// Every variable of a shape; one that variants share comes more than once.
+pub(super) fn variables(shape: &Shape, found: &mut Vec<VarId>) {
+    match shape {
+        Shape::Whole(var) => found.push(*var),
+        Shape::Tuple(parts) | Shape::Array(parts) => {
+            parts.iter().for_each(|part| variables(part, found))
+        }
+        Shape::Variant(tag, variants) => {
+            found.push(*tag);
+            variants
+                .iter()
+                .flatten()
+                .for_each(|part| variables(part, found));
+        }
+        Shape::List(length, parts) => {
+            found.push(*length);
+            parts.iter().for_each(|part| variables(part, found));
+        }
+        Shape::Set(members) => found.extend(members.iter().map(|member| member.1)),
+        Shape::Map(entries) => {
+            for (_, present, part) in entries {
+                found.push(*present);
+                variables(part, found);
+            }
+        }
+    }
+}
+
+struct Splitter<'a> {
+    types: &'a mut Types,
+    scalars: &'a mut Vec<Variable>,
+    location: Location,
+    /// Variables of other variants, which the variant being split may use too.
+    spare: Vec<VarId>,
+    sizes: FxHashMap<TypeId, Option<u64>>,
+}
+
+impl Splitter<'_> {
+    fn shape(&mut self, id: TypeId, name: String) -> Shape {
+        if self.scalars_in(id).is_none() {
+            return Shape::Whole(self.scalar(TypeId::OPAQUE, name));
+        }
+        match self.types[id].clone() {
+            Type::Array(element, length) => Shape::Array(self.elements(element, length, &name)),
+            Type::List(element, Some(capacity)) => {
+                let length = self.counter(capacity, format!("{name}.len"));
+                Shape::List(length, self.elements(element, capacity, &name))
+            }
+            Type::Tuple(parts) => Shape::Tuple(
+                (0..)
+                    .zip(parts)
+                    .map(|(i, ty)| self.shape(ty, format!("{name}.{i}")))
+                    .collect(),
+            ),
+            Type::Struct { record, .. } => Shape::Tuple(self.fields(&record.fields, &name)),
+            Type::Enum { variants, .. } => {
+                let tag = self.counter(variants.len() - 1, name.clone());
+                let mut taken = Vec::new();
+                let mut shapes = Vec::new();
+                for variant in &variants {
+                    let fields = self.fields(&variant.fields, &format!("{name}.{}", variant.name));
+                    taken.clear();
+                    shapes.push(fields);
+                    shapes
+                        .iter()
+                        .flatten()
+                        .for_each(|part| variables(part, &mut taken));
+                    taken.sort();
+                    taken.dedup();
+                    self.spare.retain(|var| taken.binary_search(var).is_err());
+                    self.spare.extend(&taken);
+                }
+                self.spare.retain(|var| taken.binary_search(var).is_err());
+                Shape::Variant(tag, shapes)
+            }
+            Type::Set(element) => {
+                let members = self.keys(element, &name).into_iter();
+                Shape::Set(
+                    members
+                        .map(|(key, name)| (key, self.scalar(TypeId::BOOL, name)))
+                        .collect(),
+                )
+            }
+            Type::Map(key, value) => {
+                let entries = self.keys(key, &name).into_iter().map(|(key, name)| {
+                    (
+                        key,
+                        self.scalar(TypeId::BOOL, format!("{name}.present")),
+                        self.shape(value, name),
+                    )
+                });
+                Shape::Map(entries.collect())
+            }
+            Type::Bool | Type::Int | Type::Range(..) => Shape::Whole(self.scalar(id, name)),
+            Type::Str | Type::Opaque | Type::List(_, None) => {
+                Shape::Whole(self.scalar(TypeId::OPAQUE, name))
+            }
+        }
+    }
+
+    /// About how many scalars a type takes; `None` if it is to stay whole.
+    fn scalars_in(&mut self, id: TypeId) -> Option<u64> {
+        if let Some(&known) = self.sizes.get(&id) {
+            return known;
+        }
+        let count = if self.is_recursive(id) {
+            None
+        } else {
+            self.scalars_in_parts(id)
+        };
+        *self
+            .sizes
+            .entry(id)
+            .or_insert(count.filter(|&count| count <= MAX_SCALARS))
+    }
+
+    fn scalars_in_parts(&mut self, id: TypeId) -> Option<u64> {
+        let keys =
+            |types: &Types, ty: TypeId| types.count(ty).filter(|&count| count <= MAX_KEYS as u64);
+        let ty = &self.types[id].clone();
+        // A part that stays whole takes one scalar. A list or a map of such parts is better
+        // kept whole itself.
+        Some(match ty {
+            Type::Bool | Type::Int | Type::Str | Type::Opaque | Type::Range(..) => 1,
+            Type::List(_, None) => return None,
+            Type::Array(element, length) => {
+                (self.scalars_in(*element).unwrap_or(1).max(1)).saturating_mul(*length as u64)
+            }
+            Type::Tuple(_) | Type::Struct { .. } => ty
+                .parts()
+                .into_iter()
+                .map(|part| self.scalars_in(part).unwrap_or(1))
+                .sum(),
+            Type::List(element, Some(capacity)) => self
+                .scalars_in(*element)?
+                .max(1)
+                .checked_mul(*capacity as u64)?
+                .checked_add(1)?,
+            Type::Set(element) => keys(self.types, *element)?,
+            Type::Map(key, value) => keys(self.types, *key)? * (1 + self.scalars_in(*value)?),
+            Type::Enum { variants, .. } if variants.is_empty() => return None,
+            Type::Enum { .. } => {
+                let parts = ty
+                    .parts()
+                    .into_iter()
+                    .map(|part| self.scalars_in(part).unwrap_or(1));
+                1 + parts.sum::<u64>()
+            }
+        })
+    }
+
+    fn is_recursive(&self, id: TypeId) -> bool {
+        let mut seen = self.types[id].parts();
+        seen.dedup();
+        let mut next = 0;
+        while let Some(&part) = seen.get(next) {
+            next += 1;
+            let new: Vec<TypeId> = self.types[part]
+                .parts()
+                .into_iter()
+                .filter(|ty| !seen.contains(ty))
+                .collect();
+            seen.extend(new);
+        }
+        seen.contains(&id)
+    }
+
+    fn elements(&mut self, ty: TypeId, count: usize, name: &str) -> Vec<Shape> {
+        (0..count)
+            .map(|i| self.shape(ty, format!("{name}[{i}]")))
+            .collect()
+    }
+
+    fn fields(&mut self, fields: &[(String, TypeId)], name: &str) -> Vec<Shape> {
+        let field = |(i, (field, ty)): (usize, &(String, TypeId))| match field.as_str() {
+            "" => self.shape(*ty, format!("{name}.{i}")),
+            field => self.shape(*ty, format!("{name}.{field}")),
+        };
+        fields.iter().enumerate().map(field).collect()
+    }
+
+    fn keys(&self, ty: TypeId, name: &str) -> Vec<(Value, String)> {
+        let keys = self
+            .types
+            .values(ty, MAX_KEYS as u64)
+            .expect("the keys were counted");
+        keys.into_iter()
+            .map(|key| {
+                (
+                    key.clone(),
+                    format!("{name}[{}]", self.types.show(&key, ty)),
+                )
+            })
+            .collect()
+    }
+
+    fn counter(&mut self, most: usize, name: String) -> VarId {
+        let ty = self.types.add(Type::Range(0, most as i64));
+        self.scalar(ty, name)
+    }
+
+    fn scalar(&mut self, ty: TypeId, name: String) -> VarId {
+        if let Some(at) = self
+            .spare
+            .iter()
+            .position(|var| self.scalars[var.index()].ty == ty)
+        {
+            return self.spare.remove(at);
+        }
+        self.scalars.push(Variable {
+            name,
+            ty,
+            location: self.location,
+        });
+        VarId::new(self.scalars.len() - 1)
+    }
+}
