@@ -1,19 +1,39 @@
 //! The `.mcs` front end: parses, checks and lowers one module. Knows no files and no back end.
+//!
+//! Everything here recurses over syntax, so call it on [`mcspec_syntax::with_deep_stack`].
 
 mod api;
+mod ast;
+mod check;
+mod codes;
+mod exhaustive;
+mod lexer;
+mod parser;
+mod pasted;
+mod token;
+mod types;
 
 pub use api::*;
-use mcspec_ir::module::{Module, ModuleId};
-use mcspec_syntax::{Diagnostic, FileId, Span};
+pub use check::check;
+pub use check::fragments::check_fragments;
+use mcspec_syntax::{Diagnostic, FileId};
 
+/// The syntax of one file, as much of it as could be read.
 pub struct Parsed {
+    file: FileId,
+    text: String,
+    tree: ast::File,
     diagnostics: Vec<Diagnostic>,
 }
 
-pub fn parse(file: FileId, _text: &str) -> Parsed {
-    let error = Diagnostic::error("E0101", "this build cannot read `.mcs`");
-    let diagnostics = vec![error.label(Span::default().at(file), "")];
-    Parsed { diagnostics }
+pub fn parse(file: FileId, text: &str) -> Parsed {
+    let (tree, diagnostics) = parser::file(file, text);
+    Parsed {
+        file,
+        text: text.to_owned(),
+        tree,
+        diagnostics,
+    }
 }
 
 impl Parsed {
@@ -21,28 +41,15 @@ impl Parsed {
         &self.diagnostics
     }
 
+    /// The module that each needs is the one of that path or, failing that, of the path less its
+    /// last segment.
     pub fn uses(&self) -> Vec<UsePath> {
-        Vec::new()
+        let uses = self.tree.uses.iter();
+        uses.flat_map(check::imports::needed_paths).collect()
     }
-}
-
-pub fn check(_: &Parsed, _: &ModuleId, _: &dyn Surroundings) -> Checked {
-    Checked {
-        compiled: None,
-        diagnostics: Vec::new(),
-    }
-}
-
-pub fn check_fragments(
-    parsed: &Parsed,
-    _: &ModuleId,
-    _: &dyn Surroundings,
-    fragments: &[Fragment],
-) -> Vec<Result<Module, Vec<Diagnostic>>> {
-    vec![Err(parsed.diagnostics.clone()); fragments.len()]
 }
 
 /// Whether a warning calls something unused that a [`Fragment`] could still use.
 pub fn fragments_may_refute(warning: &Diagnostic) -> bool {
-    ["W0101", "W0103"].contains(&warning.code.as_str())
+    [codes::UNUSED_IMPORT, codes::UNUSED_ITEM].contains(&warning.code.as_str())
 }

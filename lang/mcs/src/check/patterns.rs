@@ -1,0 +1,456 @@
+//! Types a pattern, and turns it into tests on its subject and paths to the parts that it names.
+
+use super::data::{Constructor, Form};
+use super::frame::Role;
+use super::missing::Wanted;
+use super::names::{Lookup, Space};
+use super::{Checker, Typed, listed, plural};
+use crate::ast::{self, ExprKind as Syntax, Ident, Pattern, PatternKind, RangeEnd};
+use crate::codes;
+use crate::exhaustive::{GREATEST, LEAST, Shape};
+use crate::types::{Head, Ty};
+use mcspec_ir::interface::ItemKind;
+use mcspec_ir::{Cmp, Expr, Logic, Op, TypeId};
+use mcspec_syntax::Span;
+
+/// Or-patterns that bind names multiply into at most this many alternatives.
+const MAX_ALTERNATIVES: usize = 256;
+
+pub struct Lowered<'a> {
+    pub shape: Shape,
+    /// Never empty; all bind the same names, in the same order.
+    pub alternatives: Vec<Alternative<'a>>,
+}
+
+#[derive(Clone, Default)]
+pub struct Alternative<'a> {
+    /// Each may rely on those before it.
+    pub tests: Vec<Expr>,
+    pub parts: Vec<Part<'a>>,
+}
+
+#[derive(Clone)]
+pub struct Part<'a> {
+    pub name: &'a Ident,
+    pub role: Role,
+    pub value: Typed,
+}
+
+/// Joins them in order, in a tree of little height.
+pub fn joined(logic: Logic, mut tests: Vec<Expr>, span: Span) -> Expr {
+    if tests.len() < 2 {
+        return tests
+            .pop()
+            .unwrap_or_else(|| Expr::bool(logic == Logic::And, span));
+    }
+    let later = tests.split_off(tests.len() / 2);
+    Expr::logic(
+        logic,
+        joined(logic, tests, span),
+        joined(logic, later, span),
+    )
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn pattern(&mut self, pattern: &'a Pattern, subject: &Typed) -> Lowered<'a> {
+        let span = pattern.span;
+        match &pattern.kind {
+            PatternKind::Wild => Lowered::testing(Shape::Any, Vec::new()),
+            PatternKind::Rest => {
+                let message = "`..` stands once, among the fields of a tuple or a variant";
+                self.report(self.error(codes::BAD_PATTERN, message, span));
+                Lowered::testing(Shape::Any, Vec::new())
+            }
+            PatternKind::Mutable(name) => Lowered::any().naming(name, Role::Mutable, subject),
+            PatternKind::Named(name, inner) => {
+                self.pattern(inner, subject)
+                    .naming(name, Role::Fixed, subject)
+            }
+            PatternKind::Path(path) => self.path_pattern(path, subject),
+            PatternKind::Literal(literal) => self.literal_pattern(literal, subject),
+            PatternKind::Range(ends, end) => self.range_pattern(ends, *end, subject, span),
+            PatternKind::Tuple(parts) => self.tuple_pattern(parts, subject, span),
+            PatternKind::Positional(path, parts) => {
+                let Some((found, fields)) = self.destructor(path, Form::Positional, subject) else {
+                    return self.broken(parts, span);
+                };
+                match self.spread(parts, fields.len(), span) {
+                    Some(parts) => self.destructure(Some(found), &fields, parts, subject, span),
+                    None => self.broken(parts, span),
+                }
+            }
+            PatternKind::Fields(path, parts, rest) => {
+                self.fields_pattern(path, parts, *rest, subject, span)
+            }
+            PatternKind::Or(alternatives) => self.or_pattern(alternatives, subject, span),
+        }
+    }
+
+    /// Still declares the names in the parts of a pattern that is in error.
+    fn broken(&mut self, parts: impl IntoIterator<Item = &'a Pattern>, span: Span) -> Lowered<'a> {
+        self.errors += 1;
+        let mut whole = Lowered::any();
+        for part in parts
+            .into_iter()
+            .filter(|part| !matches!(part.kind, PatternKind::Rest))
+        {
+            let part = self
+                .pattern(part, &Typed::error(span))
+                .alternatives
+                .swap_remove(0);
+            whole.alternatives[0].parts.extend(part.parts);
+        }
+        whole
+    }
+
+    fn path_pattern(&mut self, path: &'a ast::Path, subject: &Typed) -> Lowered<'a> {
+        let (span, hint) = (path.span(), Some(subject.ty));
+        let head = self.types.head(subject.ty);
+        let capitalised = path.bare().is_none_or(Ident::is_capitalised);
+        let constant = match self.find_constant(path) {
+            Some(id) if self.hides_variants(id, path, hint) => Some(id),
+            _ => None,
+        };
+        match (constant, self.constructor(path, Form::Bare, hint)) {
+            (None, Lookup::Found(found)) if capitalised || head == Head::Data(found.data) => {
+                return match self.destructor(path, Form::Bare, subject) {
+                    Some((found, _)) => {
+                        self.destructure(Some(found), &[], Vec::new(), subject, span)
+                    }
+                    None => self.broken([], span),
+                };
+            }
+            (None, Lookup::Failed) => return self.broken([], span),
+            _ => {}
+        }
+        if let Some(id) = constant.or_else(|| self.find_constant(path)) {
+            let value = self.stored_value(id, span);
+            self.demand(subject.ty, value.ty, span, None);
+            return Lowered::testing(Shape::Opaque, vec![compare(Cmp::Eq, subject, value.expr)]);
+        }
+        // A misspelt variant would otherwise be a name that matches everything.
+        let suspect = match head {
+            Head::Data(data) if self.data[data.0].kind == ItemKind::Enum => {
+                capitalised
+                    || self
+                        .variants(data)
+                        .by_name
+                        .contains_key(path.last.name.as_str())
+            }
+            _ => false,
+        };
+        if suspect || path.bare().is_none() {
+            self.report_missing(path, Wanted::Constructor);
+            self.errors += 1;
+        }
+        Lowered::any().naming(&path.last, Role::Fixed, subject)
+    }
+
+    fn find_constant(&mut self, path: &ast::Path) -> Option<crate::types::PathId> {
+        match self.find(path, Space::Value) {
+            Lookup::Found(id) if self.value(id, path.span()).kind == ItemKind::Constant => Some(id),
+            _ => None,
+        }
+    }
+
+    fn literal_pattern(&mut self, literal: &'a ast::Expr, subject: &Typed) -> Lowered<'a> {
+        let value = self.check(literal, subject.ty);
+        let (shape, test) = match literal.kind {
+            Syntax::Bool(true) => (Shape::Variant(1, Vec::new()), subject.expr.clone()),
+            Syntax::Bool(false) => (
+                Shape::Variant(0, Vec::new()),
+                subject.expr.clone().negated(),
+            ),
+            Syntax::Int(n) => (
+                Shape::Range(n.into(), n.into()),
+                compare(Cmp::Eq, subject, value),
+            ),
+            _ => (Shape::Opaque, compare(Cmp::Eq, subject, value)),
+        };
+        Lowered::testing(shape, vec![test])
+    }
+
+    fn range_pattern(
+        &mut self,
+        ends: &'a [Option<ast::Expr>; 2],
+        end: RangeEnd,
+        subject: &Typed,
+        span: Span,
+    ) -> Lowered<'a> {
+        self.demand(subject.ty, Ty::INT, span, None);
+        let (upper, excluded) = match end {
+            RangeEnd::Excluded => (Cmp::Lt, 1),
+            RangeEnd::Included => (Cmp::Le, 0),
+        };
+        let (mut tests, mut limits) = (Vec::new(), [Some(LEAST), Some(GREATEST)]);
+        for ((written, limit), (cmp, less)) in ends
+            .iter()
+            .zip(&mut limits)
+            .zip([(Cmp::Ge, 0), (upper, excluded)])
+        {
+            let Some(written) = written else { continue };
+            let routine = self.in_frame(super::frame::Context::Constant, |c| {
+                c.check(written, Ty::INT)
+            });
+            tests.push(compare(cmp, subject, routine.0));
+            *limit = super::declared::literal_value(written).map(|value| i128::from(value) - less);
+        }
+        let shape = match limits {
+            [Some(low), Some(high)] if low > high => {
+                self.report(self.error(codes::BAD_PATTERN, "this range matches nothing", span));
+                Shape::Opaque
+            }
+            [Some(low), Some(high)] => Shape::Range(low, high),
+            _ => Shape::Opaque,
+        };
+        Lowered::testing(shape, tests)
+    }
+
+    fn tuple_pattern(&mut self, parts: &'a [Pattern], subject: &Typed, span: Span) -> Lowered<'a> {
+        if self.types.head(subject.ty) != Head::Tuple {
+            let unknown = self.types.fresh_many(parts.len());
+            let tuple = self.types.make(Head::Tuple, &unknown);
+            self.demand(subject.ty, tuple, span, None);
+        }
+        let (Head::Tuple, fields) = self.types.view(subject.ty) else {
+            return self.broken(parts, span);
+        };
+        let fields: Vec<(&str, Ty)> = fields.iter().map(|&ty| ("", ty)).collect();
+        match self.spread(parts, fields.len(), span) {
+            Some(parts) => self.destructure(None, &fields, parts, subject, span),
+            None => self.broken(parts, span),
+        }
+    }
+
+    /// One entry for each of `count` fields, with none where `..` stands for them.
+    fn spread(
+        &mut self,
+        parts: &'a [Pattern],
+        count: usize,
+        span: Span,
+    ) -> Option<Vec<Option<&'a Pattern>>> {
+        let rest = parts
+            .iter()
+            .position(|part| matches!(part.kind, PatternKind::Rest));
+        let mut spread: Vec<_> = parts.iter().map(Some).collect();
+        if let Some(at) = rest {
+            spread.splice(at..=at, vec![None; (count + 1).saturating_sub(parts.len())]);
+        }
+        if spread.len() != count {
+            let message = format!(
+                "this pattern has {}, but the value has {count}",
+                plural(spread.len(), "field")
+            );
+            let error = self.error(codes::ARITY, message, span);
+            self.report(error.help("`_` stands for one field, and `..` for all the others"));
+            return None;
+        }
+        Some(spread)
+    }
+
+    fn fields_pattern(
+        &mut self,
+        path: &ast::Path,
+        named: &'a [(Ident, Pattern)],
+        rest: Option<Span>,
+        subject: &Typed,
+        span: Span,
+    ) -> Lowered<'a> {
+        let (errors, patterns) = (self.errors, named.iter().map(|part| &part.1));
+        let Some((found, fields)) = self.destructor(path, Form::Named, subject) else {
+            return self.broken(patterns, span);
+        };
+        let positions = self.positions(path, named.iter().map(|part| &part.0), &fields);
+        if self.errors > errors {
+            return self.broken(patterns, span);
+        }
+        let mut parts = vec![None; fields.len()];
+        positions
+            .into_iter()
+            .flatten()
+            .zip(patterns)
+            .for_each(|(at, part)| parts[at] = Some(part));
+        let left_out = parts.iter().zip(&fields).filter(|(part, _)| part.is_none());
+        let left_out: Vec<&str> = left_out.map(|(_, field)| field.0).collect();
+        if rest.is_none() && !left_out.is_empty() {
+            let error = self.error(
+                codes::BAD_FIELD,
+                format!("this pattern leaves out {}", listed(left_out)),
+                span,
+            );
+            self.report(error.help("end it with `..` to ignore the other fields"));
+        }
+        self.destructure(Some(found), &fields, parts, subject, span)
+    }
+
+    /// The constructor that a pattern names, and its fields with the ranges that the subject has.
+    fn destructor(
+        &mut self,
+        path: &ast::Path,
+        form: Form,
+        subject: &Typed,
+    ) -> Option<(Constructor, Vec<(&'a str, Ty)>)> {
+        let found = self.require_constructor(path, form, Some(subject.ty))?;
+        let (ty, _) = self.fields_of(found, Some(subject.ty));
+        self.demand(subject.ty, ty, path.span(), None)
+            .then_some(())?;
+        let (variants, args) = (self.variants(found.data), self.types.view(subject.ty).1);
+        let field = |&(name, ty): &(&'a str, Ty)| (name, self.types.substitute(ty, &args));
+        Some((
+            found,
+            variants.list[found.tag].fields.iter().map(field).collect(),
+        ))
+    }
+
+    /// With no constructor for a tuple.
+    fn destructure(
+        &mut self,
+        constructor: Option<Constructor>,
+        fields: &[(&str, Ty)],
+        parts: Vec<Option<&'a Pattern>>,
+        subject: &Typed,
+        span: Span,
+    ) -> Lowered<'a> {
+        let variant = constructor.filter(|found| self.data[found.data.0].kind == ItemKind::Enum);
+        let tag = variant.map(|found| found.tag as u32);
+        let is = |tag| Expr::apply(Op::Is(tag), vec![subject.expr.clone()], TypeId::BOOL, span);
+        let mut alternatives =
+            Lowered::testing(Shape::Any, tag.map(is).into_iter().collect()).alternatives;
+        let mut shapes = Vec::new();
+        for ((field, part), &(_, ty)) in (0..).zip(parts).zip(fields) {
+            let Some(part) = part else {
+                shapes.push(Shape::Any);
+                continue;
+            };
+            let op = tag.map_or(Op::Field(field), |variant| Op::Payload { variant, field });
+            let value = self.apply(op, vec![subject.expr.clone()], ty, part.span);
+            let mut inner = self.pattern(part, &value);
+            shapes.push(inner.shape);
+            self.limit(&mut inner.alternatives, alternatives.len(), span);
+            let copies = inner.alternatives.len();
+            let each = alternatives
+                .into_iter()
+                .flat_map(|before| std::iter::repeat_n(before, copies));
+            let extend = |(mut before, after): (Alternative<'a>, &Alternative<'a>)| {
+                before.tests.extend_from_slice(&after.tests);
+                before.parts.extend_from_slice(&after.parts);
+                before
+            };
+            alternatives = each
+                .zip(inner.alternatives.iter().cycle())
+                .map(extend)
+                .collect();
+        }
+        let shape = Shape::Variant(tag.unwrap_or(0) as usize, shapes);
+        Lowered {
+            shape,
+            alternatives,
+        }
+    }
+
+    fn limit(&mut self, alternatives: &mut Vec<Alternative>, times: usize, span: Span) {
+        if alternatives.len() * times > MAX_ALTERNATIVES {
+            let message =
+                format!("this pattern binds its names in more than {MAX_ALTERNATIVES} ways");
+            self.report(
+                self.error(codes::TOO_COMPLEX, message, span)
+                    .help("split it into nested `match`es"),
+            );
+            alternatives.truncate(1);
+        }
+    }
+
+    fn or_pattern(&mut self, written: &'a [Pattern], subject: &Typed, span: Span) -> Lowered<'a> {
+        let (mut shapes, mut alternatives) = (Vec::new(), Vec::<Alternative>::new());
+        for pattern in written {
+            let lowered = self.pattern(pattern, subject);
+            shapes.push(lowered.shape);
+            for mut next in lowered.alternatives {
+                next.parts.sort_by_key(|part| &part.name.name);
+                if alternatives
+                    .first()
+                    .is_none_or(|first| self.agree(first, &next, pattern.span))
+                {
+                    alternatives.push(next);
+                }
+            }
+        }
+        let shape = Shape::Or(shapes);
+        if alternatives[0].parts.is_empty() {
+            let each = alternatives
+                .into_iter()
+                .map(|each| joined(Logic::And, each.tests, span));
+            return Lowered::testing(shape, vec![joined(Logic::Or, each.collect(), span)]);
+        }
+        self.limit(&mut alternatives, 1, span);
+        Lowered {
+            shape,
+            alternatives,
+        }
+    }
+
+    fn agree(&mut self, first: &Alternative, other: &Alternative, span: Span) -> bool {
+        let names = |of: &Alternative| -> Vec<String> {
+            let prefix = |part: &Part| {
+                if part.role == Role::Mutable {
+                    "mut "
+                } else {
+                    ""
+                }
+            };
+            of.parts
+                .iter()
+                .map(|part| format!("{}{}", prefix(part), part.name.name))
+                .collect()
+        };
+        if names(first) != names(other) {
+            let [first, other] = [first, other].map(|of| match of.parts.is_empty() {
+                true => "nothing".to_owned(),
+                false => listed(names(of)),
+            });
+            let label = format!("this binds {other}, but the first binds {first}");
+            self.report(self.labelled(
+                codes::BAD_PATTERN,
+                "alternatives must bind the same names",
+                span,
+                label,
+            ));
+            return false;
+        }
+        let mut pairs = first.parts.iter().zip(&other.parts);
+        pairs.all(|(a, b)| self.demand(a.value.ty, b.value.ty, b.name.span, None))
+    }
+}
+
+impl<'a> Lowered<'a> {
+    fn any() -> Lowered<'a> {
+        Lowered::testing(Shape::Any, Vec::new())
+    }
+
+    fn testing(shape: Shape, tests: Vec<Expr>) -> Lowered<'a> {
+        let (parts, mut alternatives) = (Vec::new(), Vec::new());
+        alternatives.push(Alternative { tests, parts });
+        Lowered {
+            shape,
+            alternatives,
+        }
+    }
+
+    fn naming(mut self, name: &'a Ident, role: Role, subject: &Typed) -> Lowered<'a> {
+        for alternative in &mut self.alternatives {
+            let value = subject.clone();
+            alternative.parts.push(Part { name, role, value });
+        }
+        self
+    }
+}
+
+fn compare(cmp: Cmp, subject: &Typed, value: Expr) -> Expr {
+    let span = value.span;
+    Expr::apply(
+        Op::Compare(cmp),
+        vec![subject.expr.clone(), value],
+        TypeId::BOOL,
+        span,
+    )
+}
