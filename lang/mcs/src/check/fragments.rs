@@ -5,9 +5,9 @@ use super::instances::{Settable, settable, settable_names};
 use super::names::{Lookup, Space, Target};
 use super::{Checker, listed};
 use crate::ast::{self, ExprKind as Syntax, Ident};
-use crate::types::{Head, PathId};
+use crate::types::{Head, PathId, Ty};
 use crate::{Fragment, Parsed, SettingText, Surroundings, codes, parser};
-use mcspec_ir::interface::Interface;
+use mcspec_ir::interface::{Interface, Visibility};
 use mcspec_ir::module::{Module, ModuleId, Named, Scope, Setting};
 use mcspec_ir::{Expr, Routine, Value};
 use mcspec_syntax::{Diagnostic, Span};
@@ -169,17 +169,17 @@ impl<'a> Checker<'a> {
         Ok(Setting::Constant(self.constant(written, ty)))
     }
 
-    fn mentions_parameter(&mut self, ty: crate::types::Ty) -> bool {
+    fn mentions_parameter(&mut self, ty: Ty) -> bool {
         let (head, args) = self.types.view(ty);
         matches!(head, Head::Parameter(_)) || args.iter().any(|&arg| self.mentions_parameter(arg))
     }
 
     /// A constant of another module may be of an enum that the model's own does not import.
-    fn bring_variants(&mut self, ty: crate::types::Ty, span: Span) {
+    fn bring_variants(&mut self, ty: Ty, span: Span) {
         let (head, args) = self.types.view(ty);
         if let Head::Data(data) = head {
             let owner = self.data[data.0].path;
-            let origin = self.origin(span, None, mcspec_ir::interface::Visibility::Public);
+            let origin = self.origin(span, None, Visibility::Public);
             for (tag, name) in self.variant_names(owner).into_iter().enumerate() {
                 self.bind_variant(name, owner, tag, origin);
             }
@@ -279,11 +279,8 @@ impl<'a> Checker<'a> {
                     settable_names(has).map(move |name| format!("{prefix}{name}"))
                 });
                 let all: BTreeSet<String> = all.collect();
-                Err(self.unknown_setting(
-                    name,
-                    "the model",
-                    all.iter().map(String::as_str).collect(),
-                ))
+                let known = all.iter().map(String::as_str).collect();
+                Err(vec![self.unknown_setting(name, "the model", known)])
             }
             several => {
                 let choices = several
@@ -294,7 +291,7 @@ impl<'a> Checker<'a> {
                     format!("several modules have `{last}`"),
                     name.span,
                 );
-                Err(error.help(format!("name one of {}", listed(choices))))
+                Err(vec![error.help(format!("name one of {}", listed(choices)))])
             }
         }
     }
