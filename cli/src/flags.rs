@@ -1,9 +1,16 @@
 //! Flags that several commands share.
 
-use camino::Utf8PathBuf;
+use crate::units;
+use camino::{Utf8Path, Utf8PathBuf};
 use clap::{Args, ColorChoice, ValueEnum};
+use mcspec_build::CacheOptions;
 use mcspec_resolver::{Request, find_manifest};
 use mcspec_syntax::Diagnostic;
+
+/// Within the target folder.
+pub const CACHE_FOLDER: &str = "cache";
+
+const DEFAULT_CACHE_BYTES: u64 = 1 << 30;
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Output")]
@@ -49,6 +56,37 @@ pub struct ManifestFlags {
     pub offline: bool,
 }
 
+#[derive(Args, Default)]
+pub struct TargetFlags {
+    /// Where the cache and traces go [default: `target`, beside the manifest]
+    #[arg(long, value_name = "DIR")]
+    pub target_dir: Option<Utf8PathBuf>,
+}
+
+impl TargetFlags {
+    pub fn folder(&self, root: &Utf8Path) -> Result<Utf8PathBuf, Diagnostic> {
+        Ok(match &self.target_dir {
+            Some(folder) => current_folder()?.join(folder),
+            None => root.join("target"),
+        })
+    }
+
+    pub fn cache(&self, root: &Utf8Path) -> Result<CacheOptions, Diagnostic> {
+        let shared = variable("MCSPEC_CACHE_DIR")?.map(Utf8PathBuf::from);
+        cache_in(shared.unwrap_or(self.folder(root)?.join(CACHE_FOLDER)))
+    }
+
+    /// Never beside the file, unless the user says so.
+    pub fn cache_for_lone_file(&self) -> Result<Option<CacheOptions>, Diagnostic> {
+        if self.target_dir.is_some() || variable("MCSPEC_CACHE_DIR")?.is_some() {
+            return self.cache("".into()).map(Some);
+        }
+        let home = mcspec_resolver::home();
+        home.map(|home| cache_in(home.join("target").join(CACHE_FOLDER)))
+            .transpose()
+    }
+}
+
 impl ManifestFlags {
     pub fn request(&self) -> Result<Request, Diagnostic> {
         let manifest_path = match &self.manifest_path {
@@ -61,6 +99,7 @@ impl ManifestFlags {
             workspace: self.workspace,
             locked: self.locked,
             offline: self.offline,
+            ..Request::default()
         })
     }
 }
@@ -72,4 +111,20 @@ pub fn current_folder() -> Result<Utf8PathBuf, Diagnostic> {
     folder.map_err(|error| {
         Diagnostic::error("E0801", format!("cannot use the current folder: {error}"))
     })
+}
+
+fn cache_in(folder: Utf8PathBuf) -> Result<CacheOptions, Diagnostic> {
+    let size = variable("MCSPEC_CACHE_SIZE")?.map(|size| units::parse_size(&size));
+    let size = size.transpose().map_err(|help| {
+        Diagnostic::error("E0820", "`MCSPEC_CACHE_SIZE` is not a size").help(help)
+    })?;
+    let max_bytes = size.unwrap_or(DEFAULT_CACHE_BYTES);
+    Ok(CacheOptions { folder, max_bytes })
+}
+
+/// An empty one counts as not set.
+fn variable(name: &str) -> Result<Option<String>, Diagnostic> {
+    let value = std::env::var_os(name).filter(|value| !value.is_empty());
+    let text = value.map(|value| value.into_string()).transpose();
+    text.map_err(|_| Diagnostic::error("E0820", format!("`{name}` is not UTF-8 text")))
 }

@@ -1,13 +1,18 @@
 //! The `mcspec` command: arguments, the terminal and reports. Knows nothing of how a model is
 //! compiled or checked.
 
+mod checking;
 mod commands;
 mod exit;
 mod flags;
+mod interrupt;
+mod report;
 mod resolving;
 mod scaffold;
 mod shell;
+mod units;
 mod usage;
+mod watcher;
 
 use clap::Parser;
 use commands::Command;

@@ -127,6 +127,12 @@ impl Shell {
         self.write_output(io::stdout(), &message.to_string());
     }
 
+    /// Many lines of JSON in one write.
+    pub fn json_lines(&self, messages: impl Iterator<Item = serde_json::Value>) {
+        let lines: Vec<String> = messages.map(|message| message.to_string()).collect();
+        self.write_output(io::stdout(), &lines.join("\n"));
+    }
+
     /// Shows or updates the line that stays at the bottom of a terminal.
     pub fn progress(&self, verb: &str, message: &str) {
         if self.verbosity == Verbosity::Quiet || !io::stderr().is_terminal() {
