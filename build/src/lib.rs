@@ -1,6 +1,8 @@
 //! The pipeline as a library: [`build`] or [`check`] a [`Project`], and hear its [`Events`].
 //! Knows no terminal. Call it on a deep stack (`mcspec_syntax::with_deep_stack`).
 
+pub mod release;
+
 mod answer;
 mod backend;
 mod cache;

@@ -50,6 +50,7 @@ pub fn crate_specs(rust: &Request) -> Result<Vec<(String, Request)>> {
         let request = Request {
             manifest_path: folder.join(MANIFEST_FILE),
             cargo_manifest: Some(member.manifest_path.clone()),
+            shown_from: Some(disk::real_path(&metadata.workspace_root)),
             packages: Vec::new(),
             workspace: false,
             ..rust.clone()

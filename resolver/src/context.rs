@@ -56,7 +56,10 @@ impl<'a> Context<'a> {
         events: &'a dyn Events,
     ) -> Context<'a> {
         Context {
-            files: Files::new(sources, folder.clone()),
+            files: Files::new(
+                sources,
+                request.shown_from.as_ref().unwrap_or(&folder).clone(),
+            ),
             events,
             request,
             warnings: Vec::new(),

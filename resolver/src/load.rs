@@ -23,6 +23,8 @@ pub struct Request {
     pub offline: bool,
     /// The `Cargo.toml` for `crate` dependencies. None: the nearest above the manifest.
     pub cargo_manifest: Option<Utf8PathBuf>,
+    /// The folder that messages name files from. None: the manifest's.
+    pub shown_from: Option<Utf8PathBuf>,
 }
 
 #[derive(Clone, Debug)]

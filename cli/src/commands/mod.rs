@@ -8,6 +8,8 @@ mod fetch;
 mod init;
 mod metadata;
 mod new;
+mod package;
+mod publish;
 mod remove;
 mod search;
 mod tree;
@@ -51,6 +53,10 @@ pub enum Command {
     Metadata(metadata::Args),
     /// Look for packages in a registry
     Search(search::Args),
+    /// Make the archive of a package
+    Package(package::Args),
+    /// Check a package and add it to a registry
+    Publish(publish::Args),
     /// Keep a release out of new resolutions
     Yank(yank::Args),
 }
@@ -73,6 +79,8 @@ impl Command {
             Command::Vendor(args) => vendor::run(&args, shell, sources),
             Command::Metadata(args) => metadata::run(&args, shell, sources),
             Command::Search(args) => search::run(&args, shell, sources),
+            Command::Package(args) => package::run(&args, shell, sources),
+            Command::Publish(args) => publish::run(&args, shell, sources),
             Command::Yank(args) => yank::run(&args, shell, sources),
         }
     }

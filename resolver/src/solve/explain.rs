@@ -38,7 +38,11 @@ fn links(conflict: &Conflict) -> Links {
                     open.extend([&*derived.cause1, &*derived.cause2]);
                 }
             }
-            DerivationTree::External(External::FromDependencyOf(from, versions, to, _)) => {
+            DerivationTree::External(
+                External::FromDependencyOf(from, versions, to, _)
+                // The provider's only reason of its own is a need of the package itself.
+                | External::Custom(from @ to, versions, _),
+            ) => {
                 let known = links.entry(from.clone()).or_default().entry(to.clone());
                 let known = known.or_insert_with(Ranges::empty);
                 *known = known.union(versions);

@@ -145,6 +145,12 @@ impl DependencyProvider for Provider<'_> {
             let all = allowed.entry(need.key.clone()).or_insert_with(Ranges::full);
             *all = all.intersection(&these);
         }
+        // PubGrub can overlook a package's need of another version of itself.
+        if let Some(own) = allowed.remove(key)
+            && !own.contains(version)
+        {
+            return Ok(Dependencies::Unavailable(String::new()));
+        }
         Ok(Dependencies::Available(allowed.into_iter().collect()))
     }
 }
