@@ -125,10 +125,10 @@ impl<'a> Checker<'a> {
             self.report(self.error(codes::ARITY, message, span));
             return Ty::ERROR;
         }
-        let args = args
-            .iter()
-            .take(named.generics)
-            .map(|arg| self.declared_type(arg));
+        if named.generics == 0 {
+            return named.ty;
+        }
+        let args = args.iter().map(|arg| self.declared_type(arg));
         let args: Vec<Ty> = args.collect();
         self.types.substitute(named.ty, &args)
     }

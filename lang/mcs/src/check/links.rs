@@ -121,6 +121,11 @@ impl Checker<'_> {
     fn settle(&mut self, ty: Ty, span: Span) -> TypeExpr {
         let ty = self.types.resolve(ty);
         self.report_overflow(span);
+        let explained = self.errors > 0 || self.incomplete;
+        debug_assert!(
+            explained || !self.types.has_error(ty),
+            "an error type without an error"
+        );
         self.export(ty)
     }
 

@@ -1,7 +1,7 @@
 //! Matches a subject against a pattern: one test, and the locals that the pattern names.
 
+use super::alternatives::{Alternative, joined};
 use super::frame::Role;
-use super::patterns::{Alternative, joined};
 use super::{Checker, Typed};
 use crate::ast::{self, Ident, Pattern, PatternKind};
 use crate::exhaustive::Shape;

@@ -3,6 +3,7 @@
 //! An error gives an expression of the error type, and the walk goes on. Nothing that was lowered
 //! is used once there has been an error.
 
+mod alternatives;
 mod assign;
 mod calls;
 mod collections;
@@ -51,7 +52,7 @@ pub fn check(parsed: &Parsed, id: &ModuleId, around: &dyn Surroundings) -> Check
     checker.report_unused();
     let module = checker.finish();
     let mut diagnostics = checker.diagnostics;
-    let failed = checker.errors > 0 || checker.incomplete || !parsed.diagnostics.is_empty();
+    let failed = checker.errors > 0 || checker.incomplete;
     if failed {
         // What looks unused may be used by the part that is broken.
         diagnostics.retain(Diagnostic::is_error);
@@ -75,7 +76,7 @@ struct Checker<'a> {
     errors: usize,
     /// How many of the diagnostics are errors.
     shown: usize,
-    /// A module that this one uses had errors.
+    /// The parser, or a module that this one uses, had errors.
     incomplete: bool,
 
     types: Types,
@@ -161,7 +162,7 @@ impl<'a> Checker<'a> {
             reported: FxHashSet::default(),
             errors: 0,
             shown: 0,
-            incomplete: false,
+            incomplete: !parsed.diagnostics.is_empty(),
             types: Types::default(),
             paths: Vec::new(),
             path_ids: FxHashMap::default(),

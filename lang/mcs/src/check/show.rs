@@ -86,7 +86,9 @@ impl Checker<'_> {
         let (wanted, got) = (self.show(expected), self.show(found));
         let message = format!("mismatched types: expected `{wanted}`, found `{got}`");
         let mut error = self.labelled(codes::MISMATCH, message, span, format!("this is `{got}`"));
-        if wanted == got {
+        if matches!(self.types.head(expected), Head::Unknown(_)) {
+            error = error.note("a type cannot contain itself");
+        } else if wanted == got {
             error = error.note("these are two types with the same name");
         }
         if let Some(written) = written {

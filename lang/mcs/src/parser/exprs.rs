@@ -194,7 +194,8 @@ impl Parser<'_> {
             return Ok(formula);
         }
         if self.word() == "not" && self.is_name_at(self.at + 1) && self.starts_expr(self.at + 1) {
-            self.respell("`not` is not an operator", start, "!");
+            let end = self.token(self.at + 1).span.start;
+            self.respell("`not` is not an operator", Span { end, ..start }, "!");
             self.bump();
             let operand = self.binary(Level::Compare)?;
             return Ok(self.node(ExprKind::Not(Box::new(operand)), start));

@@ -256,12 +256,18 @@ impl<'a> Parser<'a> {
 
     /// Parses a child node, minding the height of the tree.
     fn below<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
-        self.depth += 1;
-        let outer = std::mem::replace(&mut self.deepest, self.depth);
-        let parsed = self.check_height().and_then(|()| rule(self));
+        let (depth, outer) = (self.depth, std::mem::take(&mut self.deepest));
+        let parsed = self.descend().and_then(|()| rule(self));
         self.deepest = self.deepest.max(outer);
-        self.depth -= 1;
+        self.depth = depth;
         parsed
+    }
+
+    /// Notes that the rest of this node lies a level lower, as each further arm or binder does.
+    fn descend(&mut self) -> Parse<()> {
+        self.depth += 1;
+        self.deepest = self.deepest.max(self.depth);
+        self.check_height()
     }
 
     /// Notes that what is parsed so far in this chain becomes the child of a new node.

@@ -120,7 +120,7 @@ impl Parser<'_> {
         }
         let mut clauses = Vec::new();
         while !self.eat(Tok::CloseBracket) {
-            self.lengthen_chain()?;
+            self.descend()?;
             if self.eat_word("for") {
                 let binders = self.with(Rules::default(), Self::binders)?;
                 clauses.extend(binders.into_iter().map(Clause::For));
@@ -164,7 +164,7 @@ impl Parser<'_> {
         loop {
             let mut patterns = Vec::new();
             loop {
-                self.lengthen_chain()?;
+                self.descend()?;
                 patterns.push(self.pattern()?);
                 if !self.eat(Tok::Comma) {
                     break;

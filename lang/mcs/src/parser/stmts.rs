@@ -242,7 +242,7 @@ impl Parser<'_> {
         self.expect(Tok::OpenBrace)?;
         let mut arms = Vec::new();
         while !self.eat(Tok::CloseBrace) {
-            self.lengthen_chain()?;
+            self.descend()?;
             let pattern = self.pattern()?;
             let guard = self.eat_word("if").then(|| self.expr()).transpose()?;
             if matches!(self.peek(), Tok::Arrow | Tok::Colon) {
