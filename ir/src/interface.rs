@@ -22,7 +22,7 @@ pub struct Interface {
     pub uses: BTreeSet<ModuleId>,
     /// Its own instances, by alias.
     pub instances: BTreeMap<String, Instance>,
-    /// Whether it declares a variable, an action or a process.
+    /// Whether it, or a module that it uses, has a variable, a behaviour, an `init` or an instance.
     pub has_state: bool,
 }
 

@@ -288,6 +288,7 @@ pub enum PatternKind {
     Literal(Expr),
     Range(Box<[Option<Expr>; 2]>, RangeEnd),
     Tuple(Vec<Pattern>),
+    Array(Vec<Pattern>),
     Positional(Path, Vec<Pattern>),
     /// With the span of a final `..`.
     Fields(Path, Vec<(Ident, Pattern)>, Option<Span>),

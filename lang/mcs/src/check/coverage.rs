@@ -115,7 +115,7 @@ impl exhaustive::Space for Values<'_, '_> {
     fn variants(&mut self, ty: Ty) -> usize {
         match self.checker.types.head(ty) {
             Head::Bool => 2,
-            Head::Tuple => 1,
+            Head::Tuple | Head::Array(_) => 1,
             Head::Data(data) => self.checker.variants(data).list.len(),
             _ => 0,
         }
@@ -123,8 +123,10 @@ impl exhaustive::Space for Values<'_, '_> {
 
     fn fields(&mut self, ty: Ty, variant: usize) -> Vec<Ty> {
         let (head, args) = self.checker.types.view(ty);
-        let Head::Data(data) = head else {
-            return args.to_vec();
+        let data = match head {
+            Head::Data(data) => data,
+            Head::Array(Bound::Int(length)) => return vec![args[0]; length as usize],
+            _ => return args.to_vec(),
         };
         let variants = self.checker.variants(data);
         let fields = variants.list[variant].fields.iter();
@@ -157,6 +159,7 @@ impl exhaustive::Space for Values<'_, '_> {
         let data = match self.checker.types.head(ty) {
             Head::Data(data) => data,
             Head::Bool => return (variant == 1).to_string(),
+            Head::Array(_) => return format!("[{}]", parts.join(", ")),
             _ => return format!("({})", parts.join(", ")),
         };
         let variants = self.checker.variants(data);

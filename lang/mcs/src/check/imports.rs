@@ -76,7 +76,7 @@ impl<'a> Checker<'a> {
             return self.import_nothing(import);
         }
         let origin = self.origin(import.span, None, import.visibility);
-        if matches!(import.kind, UseKind::Instance(_)) || self.affects_model(&module) {
+        if matches!(import.kind, UseKind::Instance(_)) || self.has_state(&module) {
             self.mark_used(origin);
         }
         let name = import.name();
@@ -92,15 +92,10 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether using the module adds to a model, even if nothing in it is named.
-    fn affects_model(&self, module: &ModuleId) -> bool {
-        let (mut pending, mut seen) = (vec![module], BTreeSet::new());
-        while let Some(interface) = pending.pop().and_then(|next| self.around.interface(next)) {
-            if interface.has_state || !interface.instances.is_empty() {
-                return true;
-            }
-            pending.extend(interface.uses.iter().filter(|used| seen.insert(*used)));
-        }
-        false
+    pub(super) fn has_state(&self, module: &ModuleId) -> bool {
+        self.around
+            .interface(module)
+            .is_some_and(|interface| interface.has_state)
     }
 
     fn use_shared(&mut self, import: &Use, module: ModuleId, rename: Option<&Ident>) -> Scope {

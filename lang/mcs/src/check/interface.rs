@@ -22,7 +22,14 @@ impl<'a> Checker<'a> {
                 .iter()
                 .map(|used| used.module.clone())
                 .collect(),
-            has_state: file.items.iter().any(stateful) || !file.inits.is_empty(),
+            has_state: file.items.iter().any(stateful)
+                || !file.inits.is_empty()
+                || !self.instances.is_empty()
+                || self
+                    .module
+                    .uses
+                    .iter()
+                    .any(|used| self.has_state(&used.module)),
             ..Interface::default()
         };
         for item in &file.items {

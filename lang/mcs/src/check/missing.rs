@@ -63,6 +63,10 @@ impl<'a> Checker<'a> {
                 place,
                 format!("{module}::{text}"),
             )
+        } else if let Some(owner) = self.enum_with(text) {
+            error.help(format!(
+                "it is a variant of `{owner}`; importing that enum brings it"
+            ))
         } else if let Some(advice) = habit(text, wanted) {
             error.help(advice)
         } else {
@@ -116,6 +120,18 @@ impl<'a> Checker<'a> {
             ),
             None => error,
         }
+    }
+
+    /// An enum of another module that some type here mentions, with a variant of this name.
+    fn enum_with(&mut self, name: &str) -> Option<String> {
+        let mut paths = self
+            .data
+            .iter()
+            .map(|data| data.path)
+            .collect::<Vec<_>>()
+            .into_iter();
+        let owner = paths.find(|&path| self.variant_names(path).contains(&name))?;
+        Some(self.show_path(owner))
     }
 
     /// A module in scope that has a public item or variant of this name.

@@ -40,7 +40,7 @@ use mcspec_syntax::{Diagnostic, FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
-/// Suggestions search every name, so only this many errors are reported.
+/// Suggestions search every name, so only this many errors are reported, and as many warnings.
 const MAX_ERRORS: usize = 100;
 
 /// Checks one module and lowers it. Its syntax may have had errors.
@@ -266,7 +266,8 @@ impl<'a> Checker<'a> {
             self.errors += 1;
         }
         let span = diagnostic.location().unwrap_or_default().span;
-        if self.has_room() && self.reported.insert((diagnostic.code.clone(), span)) {
+        let room = diagnostic.is_error() || self.diagnostics.len() < MAX_ERRORS;
+        if room && self.has_room() && self.reported.insert((diagnostic.code.clone(), span)) {
             self.shown += usize::from(diagnostic.is_error());
             self.diagnostics.push(diagnostic);
         }

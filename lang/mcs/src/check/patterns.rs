@@ -9,10 +9,12 @@ use super::{Checker, Typed, listed, plural};
 use crate::ast::{self, ExprKind as Syntax, Ident, Pattern, PatternKind, RangeEnd};
 use crate::codes;
 use crate::exhaustive::{GREATEST, LEAST, Shape};
-use crate::types::{Head, PathId, Ty};
+use crate::types::{Bound, Head, PathId, Ty};
 use mcspec_ir::interface::ItemKind;
 use mcspec_ir::{Cmp, Expr, Op, TypeId};
 use mcspec_syntax::Span;
+
+const MAX_ARRAY_PATTERN: i64 = 1000;
 
 impl<'a> Checker<'a> {
     pub(super) fn pattern(&mut self, pattern: &'a Pattern, subject: &Typed) -> Lowered<'a> {
@@ -20,7 +22,7 @@ impl<'a> Checker<'a> {
         match &pattern.kind {
             PatternKind::Wild => Lowered::testing(Shape::Any, Vec::new()),
             PatternKind::Rest => {
-                let message = "`..` stands once, among the fields of a tuple or a variant";
+                let message = "`..` stands once, among the parts of a tuple, an array or a variant";
                 self.report(self.error(codes::BAD_PATTERN, message, span));
                 Lowered::testing(Shape::Any, Vec::new())
             }
@@ -33,6 +35,7 @@ impl<'a> Checker<'a> {
             PatternKind::Literal(literal) => self.literal_pattern(literal, subject),
             PatternKind::Range(ends, end) => self.range_pattern(ends, *end, subject, span),
             PatternKind::Tuple(parts) => self.tuple_pattern(parts, subject, span),
+            PatternKind::Array(parts) => self.array_pattern(parts, subject, span),
             PatternKind::Positional(path, parts) => {
                 let Some((found, fields)) = self.destructor(path, Form::Positional, subject) else {
                     return self.broken(parts, span);
@@ -183,6 +186,27 @@ impl<'a> Checker<'a> {
         }
     }
 
+    fn array_pattern(&mut self, parts: &'a [Pattern], subject: &Typed, span: Span) -> Lowered<'a> {
+        let (Head::Array(Bound::Int(length @ 0..=MAX_ARRAY_PATTERN)), args) =
+            self.types.view(subject.ty)
+        else {
+            let advice =
+                format!("it matches an array whose length is a literal, up to {MAX_ARRAY_PATTERN}");
+            self.unfit(
+                subject.ty,
+                span,
+                "an array pattern cannot match {}",
+                Some(&advice),
+            );
+            return self.broken(parts, span);
+        };
+        let fields = vec![("", args[0]); length as usize];
+        match self.spread(parts, fields.len(), span) {
+            Some(parts) => self.destructure(None, &fields, parts, subject, span),
+            None => self.broken(parts, span),
+        }
+    }
+
     /// One entry for each of `count` fields, with none where `..` stands for them.
     fn spread(
         &mut self,
@@ -263,7 +287,7 @@ impl<'a> Checker<'a> {
         ))
     }
 
-    /// With no constructor for a tuple.
+    /// With no constructor for a tuple or an array.
     fn destructure(
         &mut self,
         constructor: Option<Constructor>,
@@ -283,8 +307,16 @@ impl<'a> Checker<'a> {
                 shapes.push(Shape::Any);
                 continue;
             };
-            let op = tag.map_or(Op::Field(field), |variant| Op::Payload { variant, field });
-            let value = self.apply(op, vec![subject.expr.clone()], ty, part.span);
+            let mut operands = vec![subject.expr.clone()];
+            let op = match (tag, self.types.head(subject.ty)) {
+                (Some(variant), _) => Op::Payload { variant, field },
+                (_, Head::Array(_)) => {
+                    operands.push(Expr::int(field.into(), part.span));
+                    Op::Index
+                }
+                _ => Op::Field(field),
+            };
+            let value = self.apply(op, operands, ty, part.span);
             let mut inner = self.pattern(part, &value);
             shapes.push(inner.shape);
             self.limit(&mut inner.alternatives, alternatives.len(), span);

@@ -286,7 +286,7 @@ fn advice(name: &str, kind: Option<Kind>) -> Option<&'static str> {
         ("append", Kind::Set) => "write `s.with(x)`",
         ("with", Kind::List) => "write `xs.append(x)`",
         ("with" | "append", Kind::Map) => "write `m.put(k, v)`",
-        ("get", Kind::List | Kind::Array) => "write `xs[i]`",
+        ("get", Kind::List | Kind::Array) => "write `xs[i]`, or use `get` of `std::list`",
         ("put", Kind::List | Kind::Array) => "write `xs.update(i, x)`",
         ("remove" | "without", Kind::List) => "`std::list` has `remove_at`",
         ("sum" | "first" | "last", Kind::Map) => "take its `keys` or its `values` first",

@@ -35,11 +35,12 @@ impl Parser<'_> {
         while self.peek() != Tok::End {
             let start = self.at;
             if !self.eat(Tok::Semi) && self.item(&mut file).is_err() {
-                file.lost_items = true;
+                self.lost_items = true;
                 self.at = self.at.max(start + 1);
                 self.skip_to_item();
             }
         }
+        file.lost_items = self.lost_items;
         file
     }
 
@@ -50,20 +51,20 @@ impl Parser<'_> {
             let before = &self.text[..token.span.start as usize];
             before.is_empty() || before.ends_with(['\n', '\r'])
         };
-        token.kind == Tok::End || token.starts_line && self.looks_like_item() && margin()
+        token.kind == Tok::End || token.starts_line && self.looks_like_item(self.at) && margin()
     }
 
-    fn looks_like_item(&self) -> bool {
-        match self.peek() {
-            Tok::Hash => self.peek_at(1) == Tok::OpenBracket,
-            _ => ITEM_WORDS.contains(&self.word()) && self.is_name_at(self.at + 1),
+    fn looks_like_item(&self, at: usize) -> bool {
+        match self.token(at).kind {
+            Tok::Hash => self.token(at + 1).kind == Tok::OpenBracket,
+            _ => ITEM_WORDS.contains(&self.word_at(at)) && self.is_name_at(at + 1),
         }
     }
 
     fn skip_to_item(&mut self) {
         while !self.at_new_item() {
             let ended = matches!(self.token(self.at - 1).kind, Tok::Semi | Tok::CloseBrace);
-            if ended && self.looks_like_item() {
+            if ended && self.looks_like_item(self.at) {
                 return;
             }
             self.bump();
@@ -218,12 +219,13 @@ impl Parser<'_> {
 
     /// Anything with a hole in it becomes an error node, so that the checker says no more of it.
     fn salvage(&mut self, rule: impl FnOnce(&mut Self) -> Parse<Expr>) -> Expr {
-        let (start, failures) = (self.span(), self.failures);
+        let (first, start, failures) = (self.at, self.span(), self.failures);
         match rule(self) {
             Ok(expr) if self.failures == failures => return expr,
             Ok(_) => {}
             Err(Failed) => self.skip_to_item(),
         }
+        self.lost_items |= (first..self.at).any(|at| self.looks_like_item(at));
         self.node(ExprKind::Error, start)
     }
 

@@ -21,6 +21,9 @@ const MAX_HEIGHT: usize = 20_000;
 
 pub fn file(file: FileId, text: &str) -> (File, Vec<Diagnostic>) {
     let mut parser = Parser::new(file, text);
+    // After these, the lexer has read no further.
+    let cut = |error: &Diagnostic| [codes::UNTERMINATED, codes::TOO_DEEP].contains(&&*error.code);
+    parser.lost_items = parser.errors.len() >= MAX_ERRORS || parser.errors.iter().any(cut);
     let tree = parser.items();
     (tree, parser.into_errors())
 }
@@ -55,6 +58,7 @@ struct Parser<'a> {
     failures: usize,
     /// The token at which the last failure was.
     failed_at: Option<usize>,
+    lost_items: bool,
     rules: Rules,
     /// How far below the root the current node is, and the lowest node of the current chain.
     depth: usize,
@@ -98,6 +102,7 @@ impl<'a> Parser<'a> {
             errors,
             failures: 0,
             failed_at: None,
+            lost_items: false,
             rules: Rules::default(),
             depth: 0,
             deepest: 0,

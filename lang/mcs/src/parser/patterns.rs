@@ -58,6 +58,10 @@ impl Parser<'_> {
                     _ => PatternKind::Tuple(parts),
                 }
             }
+            (Tok::OpenBracket, _) => {
+                self.bump();
+                PatternKind::Array(self.list(Tok::CloseBracket, Self::pattern)?)
+            }
             _ if self.is_name_at(self.at) => self.named_pattern()?,
             _ => return Err(self.unexpected("a pattern")),
         };

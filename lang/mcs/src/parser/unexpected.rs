@@ -49,7 +49,7 @@ impl Parser<'_> {
 
     fn advice(&self) -> Option<&'static str> {
         let before = self.at.checked_sub(1).map_or("", |at| self.word_at(at));
-        let after_plus = self.at > 0 && self.token(self.at - 1).kind == Tok::Plus;
+        let after = |back, kind| self.at >= back && self.token(self.at - back).kind == kind;
         Some(match (before, self.peek(), self.word()) {
             ("always" | "eventually" | "AG" | "AF" | "AX" | "EG" | "EF" | "EX", ..)
             | (_, Tok::LeadsTo, _)
@@ -71,7 +71,20 @@ impl Parser<'_> {
                 "\"not equal\" is `!=`"
             }
             (_, Tok::Hash, _) => "a comment starts with `//`, and \"not equal\" is `!=`",
-            (_, Tok::Plus, _) if after_plus => "write `x += 1`, or `a.concat(b)` for lists",
+            (_, Tok::Lt, _) if after(1, Tok::PathSep) => {
+                "type arguments are inferred; give a type to the result if they cannot be"
+            }
+            ("pub", Tok::OpenParen, _) => "an item is `pub` or private",
+            (_, Tok::Comma, _) if after(2, Tok::OpenBrace) => "a set is written `set[a, b]`",
+            (_, Tok::Colon, _) if after(2, Tok::OpenBrace) => {
+                "a map is written `map[k => v]`, and a struct `Name { field: v }`"
+            }
+            (_, Tok::Plus, _) if after(1, Tok::CloseBrace) => {
+                "to compute with an `if` or a `match` that starts a statement, put it in parentheses"
+            }
+            (_, Tok::Plus, _) if after(1, Tok::Plus) => {
+                "write `x += 1`, or `a.concat(b)` for lists"
+            }
             (_, Tok::Star, _) => "a power is `pow(a, b)`",
             (_, Tok::Bang, _) | (_, _, "not") if self.word_at(self.at + 1) == "in" => {
                 "write `!(x in s)`"
