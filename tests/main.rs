@@ -2,4 +2,16 @@
 
 mod support;
 
+mod caching;
+mod check;
+mod edits;
+mod examples;
+mod language;
+mod models;
+mod modules;
 mod new;
+mod packages;
+mod stdlib;
+mod traces;
+mod tutorial;
+mod watch;

@@ -199,9 +199,8 @@ fn read_package(
 ) -> Option<(crate::manifest::Spanned<String>, Locked)> {
     reader.only_keys(table, KEYS, "`[[package]]`");
     let name = field(reader, table, "name", |text| {
-        names::check_package_name(text)
-            .ok()
-            .map(|()| text.to_owned())
+        let valid = text == names::STD || names::check_package_name(text).is_ok();
+        valid.then(|| text.to_owned())
     })?;
     let version = field(reader, table, "version", |text| Version::parse(text).ok())?;
     let source = match table.get("source") {

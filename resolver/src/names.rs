@@ -1,9 +1,11 @@
 //! What may be a name. Each check says which rule is broken.
 
+pub(crate) const STD: &str = "std";
+
 /// A package's name becomes part of paths and URLs, and of `use` paths in modules.
 pub fn check_package_name(name: &str) -> Result<(), &'static str> {
-    if name == "std" {
-        Err("`std` is the standard library, which is built in and needs no entry")
+    if name == STD {
+        Err("`std` is the standard library, which is built in")
     } else if !name.starts_with(|c: char| c.is_alphabetic() || c == '_') {
         Err("a package name starts with a letter or `_`")
     } else if !name

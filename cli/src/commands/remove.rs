@@ -19,8 +19,15 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, shell: &Shell, sources: &mut Sources) -> Result<Exit, Failure> {
-    let (request, entries) = (args.manifest.request()?, (&args.names[..], args.dev.kind()));
-    ops::remove(&request, entries, args.dry_run.effect(), sources, shell)?;
+    let (kind, effect) = (args.dev.kind(), args.dry_run.effect());
+    ops::remove(
+        &args.manifest.request()?,
+        &args.names,
+        kind,
+        effect,
+        sources,
+        shell,
+    )?;
     args.dry_run.conclude(shell);
     Ok(Exit::Success)
 }

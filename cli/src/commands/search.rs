@@ -21,13 +21,7 @@ pub struct Args {
 
 pub fn run(args: &Args, shell: &Shell, sources: &mut Sources) -> Result<Exit, Failure> {
     let (request, registry) = (args.flags.request()?, args.flags.registry.as_deref());
-    let (found, more) = ops::search(
-        &request,
-        registry,
-        (&args.words, args.limit),
-        sources,
-        shell,
-    )?;
+    let (found, more) = ops::search(&request, registry, &args.words, args.limit, sources, shell)?;
     let entry = |found: &Found| format!("{} = \"{}\"", found.name, found.version);
     let width = found
         .iter()

@@ -104,7 +104,14 @@ impl Git {
         let why = match (output, status) {
             (Ok(output), Ok(status)) if status.success() => return Ok(output),
             (Ok(_), Ok(status)) if said.is_empty() => format!("git ended with {status}"),
-            (Ok(_), Ok(_)) => format!("git said: {}", without_secret(&said)),
+            (Ok(output), Ok(_)) => {
+                // `push --porcelain` gives the reason for a rejection in such a line.
+                let output = String::from_utf8_lossy(&output);
+                let rejected = output.lines().filter(|line| line.starts_with("!\t"));
+                let reasons = rejected.filter_map(|line| line.rsplit('\t').next());
+                let said: Vec<_> = reasons.chain([said.as_str()]).collect();
+                format!("git said: {}", without_secret(&said.join("\n")))
+            }
             (Err(why), _) | (_, Err(why)) => why.to_string(),
         };
         let purpose = self.purpose.as_deref().unwrap_or("use a git repository");

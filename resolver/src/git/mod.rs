@@ -141,6 +141,7 @@ impl<'a> Repository<'a> {
         let _lock = self.prepare()?;
         let flags = [
             "--quiet",
+            "--prune",
             "--no-tags",
             "--no-recurse-submodules",
             "--update-head-ok",

@@ -1,8 +1,8 @@
 //! The branch of a registry that is kept in git, and new commits on it.
 
 use super::{Git, Repository};
-use crate::disk;
 use crate::error::Result;
+use crate::{codes, disk};
 use mcspec_syntax::Diagnostic;
 
 const TIP: &str = "refs/remote/registry";
@@ -64,9 +64,13 @@ impl Repository<'_> {
         let refspec = format!("{commit}:{branch}");
         let push = self
             .git()
-            .args(["push", "--quiet", "--", &self.address.target, &refspec]);
+            .args(["push", "--porcelain", "--", &self.address.target, &refspec]);
         Ok(
             match push.doing(format!("push to `{}`", self.address)).text() {
+                // Another publisher has made the very same commit, and came first.
+                Ok(report) if report.lines().any(|line| line.starts_with('=')) => Pushed::Rejected(
+                    vec![Diagnostic::error(codes::GIT, "the push changed nothing")],
+                ),
                 Ok(_) => Pushed::Accepted,
                 Err(errors) => Pushed::Rejected(errors),
             },

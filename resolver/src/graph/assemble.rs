@@ -142,12 +142,7 @@ fn check_distinct(nodes: &Nodes) -> Result<()> {
 
 /// As in cargo, a dev-dependency may lead back.
 fn check_acyclic(nodes: &Nodes) -> Result<()> {
-    let edges = |name: &str| {
-        nodes[name]
-            .edges
-            .iter()
-            .filter(|e| e.dependency.kind == DependencyKind::Normal)
-    };
+    let edges = |name: &str| nodes[name].normal_edges();
     let (mut entered, mut done) = (HashSet::new(), HashSet::new());
     for start in nodes.keys() {
         let mut path = vec![(start, edges(start))];

@@ -181,6 +181,9 @@ impl Discovery<'_, '_> {
             }
             Origin::Crate(name) => self.context.spec_of_crate(name, from.spec.folder())?,
         };
+        if let Err(why) = names::check_package_name(&node.spec.name) {
+            return fail(Diagnostic::error(codes::INVALID_VALUE, why));
+        }
         self.add(node)
     }
 

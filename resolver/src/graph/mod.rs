@@ -13,7 +13,7 @@ use crate::context::Context;
 use crate::error::{Result, fail};
 use crate::files::Spec;
 use crate::lockfile::{Locked, Lockfile};
-use crate::manifest::Dependency;
+use crate::manifest::{Dependency, DependencyKind};
 use crate::solve::{self, Key, Need, Wishes};
 use crate::source::Source;
 use crate::workspace::Workspace;
@@ -81,6 +81,11 @@ impl Node {
             boundary: None,
             edges: Vec::new(),
         }
+    }
+
+    pub fn normal_edges(&self) -> impl Iterator<Item = &Edge> {
+        let edges = self.edges.iter();
+        edges.filter(|edge| edge.dependency.kind == DependencyKind::Normal)
     }
 
     /// Such as "`clocks` v0.3.1".

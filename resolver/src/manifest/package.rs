@@ -84,7 +84,13 @@ pub(super) fn read(reader: &mut Reader, entry: &Entry) -> Option<PackageTable> {
     let fields = read_fields(reader, &table, &["name", "metadata"], "`[package]`");
     let name = reader.required(&table, "name", "`[package]`")?;
     let name = reader.string(name)?;
-    if let Err(why) = names::check_package_name(&name.value) {
+    // The source of the standard library is a package too, though never a published one.
+    let private = matches!(
+        fields.get("publish").map(|field| &field.value),
+        Some(Field::Flag(false))
+    );
+    let is_std = private && name.value == names::STD;
+    if !is_std && let Err(why) = names::check_package_name(&name.value) {
         let message = format!("`{}` cannot name a package", name.value);
         return reader.invalid(name.span, message, why);
     }

@@ -93,6 +93,13 @@ fn all_mistakes_are_reported_in_order() {
 }
 
 #[test]
+fn only_an_unpublished_package_may_be_std() {
+    let text = "[package]\nname = \"std\"\n";
+    assert_eq!(errors(text), ["E0605 2:8"]);
+    assert!(Manifest::parse(FileId(0), &format!("{text}publish = false\n")).is_ok());
+}
+
+#[test]
 fn a_newer_format_is_the_only_error() {
     assert_eq!(errors("manifest-version = 2\n[future]\n"), ["E0608 1:20"]);
     assert!(Manifest::parse(FileId(0), &format!("manifest-version = 1\n{PACKAGE}")).is_ok());

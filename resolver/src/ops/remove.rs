@@ -11,7 +11,8 @@ use toml_edit::{Document, Item, TableLike, TomlError};
 /// Works even where the other dependencies do not resolve, since it may be part of the cure.
 pub fn remove(
     request: &Request,
-    (keys, kind): (&[String], DependencyKind),
+    keys: &[String],
+    kind: DependencyKind,
     effect: Effect,
     sources: &mut Sources,
     events: &dyn Events,

@@ -18,7 +18,8 @@ pub struct Found {
 pub fn search(
     request: &Request,
     registry: Option<&str>,
-    (words, limit): (&[String], usize),
+    words: &[String],
+    limit: usize,
     sources: &mut Sources,
     events: &dyn Events,
 ) -> Result<(Vec<Found>, usize)> {

@@ -4,7 +4,7 @@ use crate::error::{Result, fail, with_nearest};
 use crate::graph::{Plan, Report};
 use crate::lockfile::{LOCK_FILE, Lockfile};
 use crate::source::Source;
-use crate::{Events, Request, codes, names};
+use crate::{Events, Request, codes, names, store};
 use mcspec_syntax::{Diagnostic, Sources};
 use std::collections::BTreeSet;
 
@@ -60,7 +60,7 @@ pub fn update(
                     .resolve(Plan::of(workspace, plan.lock.clone()))?
                     .lockfile();
             }
-            unlock(&mut plan, update)?;
+            unlock(context, &mut plan, update)?;
         }
         let exact = plan.wishes.exact.clone();
         let new = context.resolve(plan)?.lockfile();
@@ -77,7 +77,7 @@ pub fn update(
     })
 }
 
-fn unlock(plan: &mut Plan, update: &Update) -> Result<()> {
+fn unlock(context: &mut Context, plan: &mut Plan, update: &Update) -> Result<()> {
     let named = update
         .packages
         .iter()
@@ -91,7 +91,9 @@ fn unlock(plan: &mut Plan, update: &Update) -> Result<()> {
         Reach::Precise(_) if named.len() > 1 => {
             return usage("`--precise` takes one package", "update them one at a time");
         }
-        Reach::Precise(wanted) => named.iter().try_for_each(|name| pin(plan, name, wanted))?,
+        Reach::Precise(wanted) => named
+            .iter()
+            .try_for_each(|name| pin(context, plan, name, wanted))?,
     }
     // The packages of one repository share a commit.
     let sources = plan
@@ -112,13 +114,20 @@ fn unlock(plan: &mut Plan, update: &Update) -> Result<()> {
     Ok(())
 }
 
-fn pin(plan: &mut Plan, name: &str, wanted: &str) -> Result<()> {
+fn pin(context: &mut Context, plan: &mut Plan, name: &str, wanted: &str) -> Result<()> {
     match &plan.lock.packages[name].source {
-        Source::Registry(_) => drop(
+        Source::Registry(address) => {
+            let (version, registry) = (parse_version(wanted)?, context.registry(address)?);
+            let index = registry.existing_index(name)?;
+            let release = index.release(&version);
+            let release = release.ok_or_else(|| registry.lacks(&index, &version))?;
+            if release.yanked {
+                context.warn(store::yanked(name, &version));
+            }
             plan.wishes
                 .exact
-                .insert(name.to_owned(), parse_version(wanted)?),
-        ),
+                .insert(name.to_owned(), release.version.clone());
+        }
         source @ Source::Git(..) => {
             names::check_git_reference(wanted)
                 .or_else(|why| usage(format!("`{wanted}` is not a revision"), why))?;

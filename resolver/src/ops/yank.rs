@@ -50,7 +50,8 @@ pub fn yank(
             Mark::Available => "Unyank",
         };
         registry.amend(
-            (name, &version),
+            name,
+            &version,
             &format!("{verb} {name} {version}"),
             |release| {
                 release.yanked = yank.mark == Mark::Yanked;

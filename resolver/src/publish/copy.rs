@@ -1,102 +1,116 @@
-//! The packaged copy and an earlier release, each resolved as a user of the registry would get it.
+//! Packaged copies, each resolved as a user of the registry would get it.
 
-use super::Packed;
+use super::{Options, Packed};
 use crate::Resolution;
 use crate::config::DEFAULT_REGISTRY;
 use crate::context::Context;
 use crate::disk::{self, Scratch};
 use crate::error::{Result, cannot};
 use crate::files::Spec;
-use crate::graph::{Graph, Node, Plan, Yanked};
+use crate::graph::{Graph, Node, Plan};
 use crate::manifest::DependencyKind;
 use crate::solve::Key;
-use crate::store::{Wanted, archive};
+use crate::source::Address;
+use crate::store::archive;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-impl Context<'_> {
-    /// Unpacks the archive into `scratch`. `graph` is that of the original's workspace.
-    pub(super) fn resolve_copy(
+/// The copies of one command. They are removed when this is dropped.
+pub struct Copies {
+    /// Of the originals' workspace.
+    graph: Graph,
+    scratch: Scratch,
+    /// Each stands in for its release, which the registry does not have yet.
+    made: BTreeMap<Key, Rc<Spec>>,
+}
+
+impl Copies {
+    pub fn new(context: &Context, graph: Graph, options: &Options) -> Result<Copies> {
+        Ok(Copies {
+            graph,
+            scratch: Scratch::inside(&options.target(context).join("package"))?,
+            made: BTreeMap::new(),
+        })
+    }
+
+    pub fn resolve(
         &mut self,
-        (original, graph): (&Spec, &Graph),
+        context: &mut Context,
+        original: &Spec,
         packed: &Packed,
-        scratch: &Scratch,
+        home: Option<&Address>,
     ) -> Result<Resolution> {
-        let folder = disk::real_path(&scratch.path.join(&packed.top));
-        archive::unpack(&packed.archive, &packed.top, &folder)
+        let Spec { name, version, .. } = original;
+        context
+            .events
+            .status("Verifying", &format!("{name} v{version}"));
+        let folder = disk::real_path(&self.scratch.path.join(packed.top()));
+        archive::unpack(&packed.archive, &packed.top(), &folder)
             .map_err(cannot("unpack into", &folder))?;
-        self.files.label(&folder, &original.loaded.shown_folder);
-        let mut copy = Spec::clone(&*self.files.spec(&folder, Some(&folder))?);
-        // Its models keep their dev-dependencies, though those without a version are not published.
+        context.files.label(&folder, &original.loaded.shown_folder);
+        let mut copy = Spec::clone(&*context.files.spec(&folder, Some(&folder))?);
         let dependencies = &mut copy.loaded.manifest.dependencies;
         dependencies.retain(|each| each.kind == DependencyKind::Normal);
-        let dev = original
-            .dependencies()
-            .iter()
-            .filter(|each| each.kind == DependencyKind::Dev);
-        dependencies.extend(dev.map(|each| each.anchored(original.folder())));
-        for dependency in original
-            .dependencies()
-            .iter()
-            .filter(|each| each.requirement.is_some())
-        {
-            let name = dependency.registry.as_deref();
-            let address = self.named_registry(name, Some(original))?;
-            copy.loaded
-                .registries
-                .insert(name.unwrap_or(DEFAULT_REGISTRY).to_owned(), address);
-        }
-        // The lockfile's releases are left out, since users will not have it.
-        let mut lock = graph.lockfile();
-        lock.packages
-            .retain(|_, locked| locked.source.registry().is_none());
-        let redirects = self.published_forms(original, graph)?;
-        let copy = self.resolve(Plan {
-            roots: vec![Node::local(Rc::new(copy))],
-            redirects,
-            lock,
-            ..Plan::default()
-        })?;
-        Ok(self.resolution(&copy, std::slice::from_ref(&original.name)))
-    }
 
-    pub(super) fn resolve_release(&mut self, wanted: Wanted) -> Result<Resolution> {
-        let plan = Plan {
-            roots: vec![self.release(wanted)?],
-            yanked: Yanked::Allowed,
+        let root = with_dev_dependencies(context, &copy, original)?;
+        let mut plan = Plan {
+            roots: vec![Node::local(Rc::new(root))],
+            lock: self.graph.lockfile(),
             ..Plan::default()
         };
-        let graph = self.resolve(plan)?;
-        // Its old mistakes are not the publisher's to fix.
-        self.warnings
-            .retain(|warning| warning.code != crate::codes::YANKED);
-        Ok(self.resolution(&graph, &[wanted.name.to_owned()]))
+        // Users will not have the lockfile, so it keeps only the git commits of dev-dependencies.
+        plan.lock
+            .packages
+            .retain(|_, locked| locked.source.registry().is_none());
+        self.redirect(context, original, &mut plan)?;
+        let graph = context.resolve(plan)?;
+        let (name, registry) = (name.clone(), home.cloned());
+        self.made.insert(Key { name, registry }, Rc::new(copy));
+        Ok(context.resolution(&graph, std::slice::from_ref(&original.name)))
     }
 
-    /// A dev-dependency may lead back to the package, or by path to what it gets from a registry.
-    fn published_forms(&mut self, original: &Spec, graph: &Graph) -> Result<BTreeMap<String, Key>> {
-        let mut redirects = BTreeMap::from([(original.name.clone(), Key::fixed(&original.name))]);
-        let mut open = vec![&graph.nodes[&original.name]];
+    /// Sends each dependency to the published form of its package. That goes for dev-dependencies
+    /// too, which may lead back to the original, or by path to what the copy gets from a registry.
+    fn redirect(&self, context: &mut Context, original: &Spec, plan: &mut Plan) -> Result<()> {
+        plan.redirects
+            .insert(original.name.clone(), Key::fixed(&original.name));
+        let mut open = vec![&self.graph.nodes[&original.name]];
         while let Some(node) = open.pop() {
-            for edge in node
-                .edges
-                .iter()
-                .filter(|edge| edge.dependency.kind == DependencyKind::Normal)
-            {
-                let (name, own) = (
-                    edge.dependency.name().to_owned(),
-                    node.spec.name == original.name,
-                );
-                let local = node.source.registry().is_none() && edge.target.registry.is_none();
-                if redirects.contains_key(&name) || !(own || local) {
+            for edge in node.normal_edges() {
+                let name = edge.dependency.name().to_owned();
+                if plan.redirects.contains_key(&name) {
                     continue;
                 }
-                let registry =
-                    Some(self.named_registry(edge.dependency.registry.as_deref(), Some(original))?);
-                redirects.insert(name.clone(), Key { name, registry });
-                open.push(&graph.nodes[&edge.target.name]);
+                let mut key = edge.target.clone();
+                if key.registry.is_none() {
+                    let registry = edge.dependency.registry.as_deref();
+                    key.name = name.clone();
+                    key.registry = Some(context.named_registry(registry, Some(original))?);
+                    open.push(&self.graph.nodes[&edge.target.name]);
+                }
+                if let Some(copy) = self.made.get(&key) {
+                    plan.roots.push(Node::local(copy.clone()));
+                    key = Key::fixed(&name);
+                }
+                plan.redirects.insert(name, key);
             }
         }
-        Ok(redirects)
+        Ok(())
     }
+}
+
+/// The copy's models need these, though those without a version are not published.
+fn with_dev_dependencies(context: &mut Context, copy: &Spec, original: &Spec) -> Result<Spec> {
+    let mut copy = copy.clone();
+    let all = original.dependencies().iter();
+    for dependency in all.filter(|each| each.kind == DependencyKind::Dev) {
+        if dependency.requirement.is_some() {
+            let name = dependency.registry.as_deref().unwrap_or(DEFAULT_REGISTRY);
+            let address = context.named_registry(Some(name), Some(original))?;
+            copy.loaded.registries.insert(name.to_owned(), address);
+        }
+        let anchored = dependency.anchored(original.folder());
+        copy.loaded.manifest.dependencies.push(anchored);
+    }
+    Ok(copy)
 }

@@ -2,25 +2,26 @@
 
 mod contents;
 mod copy;
+mod pack;
 mod portable;
+mod upload;
+
+pub(crate) use pack::Packed;
 
 use crate::config::DEFAULT_REGISTRY;
 use crate::context::Context;
-use crate::disk::{self, Scratch};
 use crate::error::Result;
 use crate::files::Spec;
 use crate::graph::Graph;
-use crate::manifest::{DependencyKind, Field};
+use crate::manifest::Field;
 use crate::ops::Effect;
-use crate::registry::index::{About, Index, Release, Required};
 use crate::source::Address;
-use crate::store::Wanted;
-use crate::store::archive::{self, MAX_ARCHIVE_BYTES};
-use crate::{Events, MANIFEST_FILE, Request, Resolution, words};
+use crate::{Events, Request, Resolution, disk};
 use camino::Utf8PathBuf;
+use copy::Copies;
 use mcspec_syntax::Sources;
-use semver::Version;
 use std::rc::Rc;
+use upload::Upload;
 
 /// What only the compiler and the checker can tell. Each resolution has one selected package.
 pub trait Verifier {
@@ -45,13 +46,6 @@ pub struct Options<'a> {
     pub verifier: Option<&'a dyn Verifier>,
 }
 
-struct Packed {
-    /// `NAME-VERSION`, the archive's one folder.
-    top: String,
-    archive: Vec<u8>,
-    required: Vec<Required>,
-}
-
 /// The files that would go into the archives of the selected packages.
 pub fn list(
     request: &Request,
@@ -63,7 +57,7 @@ pub fn list(
         let members = workspace.select(request)?;
         let lists = members
             .iter()
-            .map(|member| contents::list(member, &target_dir(context, options)));
+            .map(|member| contents::list(member, &options.target(context)));
         Ok(lists.collect::<Result<Vec<_>>>()?.concat())
     })
 }
@@ -76,25 +70,35 @@ pub fn package(
     events: &dyn Events,
 ) -> Result<()> {
     Context::run(request, sources, events, |context, workspace| {
+        let mut members = Vec::new();
         for member in workspace.select(request)? {
+            portable::check_dependencies(&member)?;
             let registry = options.registry.as_deref().or(only_registry(&member));
             let home = match context.named_registry(registry, Some(&member)) {
                 Err(_) if registry.is_none() => None,
                 found => Some(found?),
             };
-            let packed = pack(context, &member, home.as_ref(), options)?;
-            if let Some(verifier) = options.verifier {
-                let graph = context.resolve_workspace(workspace)?;
-                let (copy, _scratch) = unpack(context, (&member, &graph), &packed, options)?;
-                verifier.verify(&copy, context.files.sources)?;
-            }
-            save(context, &packed, options)?;
+            members.push((member, home));
+        }
+        let Some(verifier) = options.verifier else {
+            return members.iter().try_for_each(|(member, home)| {
+                Packed::of(context, member, home.as_ref(), options)?.save(context, options)
+            });
+        };
+        let graph = context.resolve_workspace(workspace)?;
+        let members = in_order(members, &graph);
+        let mut copies = Copies::new(context, graph, options)?;
+        for (member, home) in members {
+            let packed = Packed::of(context, &member, home.as_ref(), options)?;
+            let copy = copies.resolve(context, &member, &packed, home.as_ref())?;
+            verifier.verify(&copy, context.files.sources)?;
+            packed.save(context, options)?;
         }
         Ok(())
     })
 }
 
-/// Publishes the selected packages, each after those of them that it depends on.
+/// Publishes the selected packages, once all of them have passed.
 pub fn publish(
     request: &Request,
     options: &Options,
@@ -109,16 +113,41 @@ pub fn publish(
         if request.packages.is_empty() && !members.iter().all(private) {
             members.retain(|member| !private(member));
         }
-        // What can be refused cheaply is refused before anything is published.
-        let homes = members
-            .iter()
-            .map(|member| find_home(context, member, options));
-        let homes = homes.collect::<Result<Vec<_>>>()?;
+        let homes = members.into_iter().map(|member| {
+            let home = find_home(context, &member, options)?;
+            Ok((member, home))
+        });
+        let members = homes.collect::<Result<Vec<_>>>()?;
         let graph = context.resolve_workspace(workspace)?;
-        let mut waiting: Vec<_> = members.into_iter().zip(homes).collect();
-        while let Some(next) = first_ready(&waiting, &graph) {
-            let (member, home) = waiting.remove(next);
-            publish_one(context, (&member, &graph), &home, options, effect)?;
+        let members = in_order(members, &graph);
+        let mut copies = Copies::new(context, graph, options)?;
+        let mut uploads = Vec::new();
+        for (member, home) in members {
+            let packed = Packed::of(context, &member, Some(&home), options)?;
+            let copy = copies.resolve(context, &member, &packed, Some(&home))?;
+            if let Some(verifier) = options.verifier {
+                verifier.verify(&copy, context.files.sources)?;
+            }
+            let mut upload = Upload {
+                packed,
+                home,
+                copy,
+                verifier: options.verifier,
+                compared: None,
+            };
+            upload.compare(context)?;
+            upload.packed.save(context, options)?;
+            uploads.push(upload);
+        }
+        for upload in uploads {
+            let Upload { packed, home, .. } = &upload;
+            let what = format!("{} v{}", packed.name, packed.release.version);
+            if effect == Effect::DryRun {
+                events.status("Verified", &format!("{what} is ready for `{home}`"));
+            } else {
+                upload.send(context)?;
+                events.status("Published", &format!("{what} to `{home}`"));
+            }
         }
         Ok(())
     })
@@ -144,174 +173,25 @@ fn find_home(context: &mut Context, member: &Spec, options: &Options) -> Result<
     Ok(address)
 }
 
-fn first_ready(waiting: &[(Rc<Spec>, Address)], graph: &Graph) -> Option<usize> {
-    waiting.iter().position(|(member, _)| {
-        let edges = graph.nodes[&member.name].edges.iter();
-        let mut normal = edges.filter(|edge| edge.dependency.kind == DependencyKind::Normal);
-        !normal.any(|edge| {
-            waiting
-                .iter()
-                .any(|(other, _)| other.name == edge.target.name)
-        })
-    })
-}
-
-fn publish_one(
-    context: &mut Context,
-    (member, graph): (&Spec, &Graph),
-    home: &Address,
-    options: &Options,
-    effect: Effect,
-) -> Result<()> {
-    let Spec {
-        name,
-        version,
-        table,
-        ..
-    } = member;
-    let packed = pack(context, member, Some(home), options)?;
-    let (copy, _scratch) = unpack(context, (member, graph), &packed, options)?;
-    if let Some(verifier) = options.verifier {
-        verifier.verify(&copy, context.files.sources)?;
-    }
-    save(context, &packed, options)?;
-    let (registry, events) = (context.registry(home)?, context.events);
-    // Asked again at the last moment, in case another publisher has put a release in between.
-    let mut compared = None;
-    let mut approve = |index: &Index| {
-        let previous =
-            predecessor(index, version).filter(|r| compared.as_ref() != Some(&r.version));
-        let (Some(previous), Some(verifier)) = (previous, options.verifier) else {
-            return Ok(());
+/// Each member after those that it depends on.
+fn in_order<T>(mut waiting: Vec<(Rc<Spec>, T)>, graph: &Graph) -> Vec<(Rc<Spec>, T)> {
+    let mut ordered = Vec::new();
+    loop {
+        let waits = |name: &String| waiting.iter().any(|(member, _)| member.name == *name);
+        let ready = |(member, _): &(Rc<Spec>, T)| {
+            let mut edges = graph.nodes[&member.name].normal_edges();
+            !edges.any(|edge| waits(&edge.target.name))
         };
-        events.status(
-            "Comparing",
-            &format!("{name} v{version} with v{}", previous.version),
-        );
-        let Release {
-            version, checksum, ..
-        } = previous;
-        let previous = context.resolve_release(Wanted {
-            registry: home,
-            name,
-            version,
-            checksum,
-        })?;
-        verifier.compare(&previous, &copy, context.files.sources)?;
-        compared = Some(version.clone());
-        Ok(())
-    };
-    approve(&registry.index_to_extend(name, version)?)?;
-    if effect == Effect::DryRun {
-        events.status(
-            "Verified",
-            &format!("{name} v{version} could be published to `{home}`"),
-        );
-        return Ok(());
+        match waiting.iter().position(ready) {
+            Some(next) => ordered.push(waiting.remove(next)),
+            None => return ordered,
+        }
     }
-    let release = Release {
-        version: version.clone(),
-        checksum: disk::sha256(&packed.archive),
-        yanked: false,
-        dependencies: packed.required.clone(),
-        others: Default::default(),
-    };
-    let about = About {
-        description: table.text("description").unwrap_or_default().to_owned(),
-        keywords: table.list("keywords").to_vec(),
-    };
-    registry.publish(name, (&release, &about, &packed.archive), &mut approve)?;
-    events.status("Published", &format!("{name} v{version} to `{home}`"));
-    Ok(())
 }
 
-/// The release whose users `mcspec update` would move to `version`: the highest below it that is
-/// compatible, and not yanked unless all are. A pre-release promises nothing.
-fn predecessor<'i>(index: &'i Index, version: &Version) -> Option<&'i Release> {
-    let series = |version: &Version| match (version.major, version.minor) {
-        (0, 0) => (0, 0, version.patch),
-        (0, minor) => (0, minor, 0),
-        (major, _) => (major, 0, 0),
-    };
-    let earlier = index.versions.iter().filter(|release| {
-        let old = &release.version;
-        old < version && old.pre.is_empty() && series(old) == series(version)
-    });
-    earlier.max_by_key(|release| (!release.yanked, &release.version))
-}
-
-fn pack(
-    context: &mut Context,
-    member: &Spec,
-    home: Option<&Address>,
-    options: &Options,
-) -> Result<Packed> {
-    let Spec { name, version, .. } = member;
-    portable::check_dependencies(member)?;
-    context
-        .events
-        .status("Packaging", &format!("{name} v{version}"));
-    let paths = contents::list(member, &target_dir(context, options))?;
-    contents::check_models(member, &paths)?;
-    if !options.allow_dirty
-        && let Some(warning) = contents::uncommitted(member, &paths)
-    {
-        context.events.warning(&warning, context.files.sources);
+impl Options<'_> {
+    fn target(&self, context: &Context) -> Utf8PathBuf {
+        let given = self.target_dir.as_deref();
+        given.map_or_else(|| context.root.join("target"), disk::real_path)
     }
-    let manifest = portable::rewrite(context, member, home)?;
-    let mut files = contents::read(member, &paths)?;
-    files.insert(MANIFEST_FILE.to_owned(), manifest.text.into_bytes());
-    let top = format!("{name}-{version}");
-    let archive =
-        archive::pack(&top, &files).map_err(crate::error::cannot("pack", member.folder()))?;
-    if archive.len() as u64 > MAX_ARCHIVE_BYTES {
-        return contents::too_large(
-            member,
-            format!("compressed, {}", disk::too_large(MAX_ARCHIVE_BYTES)),
-        );
-    }
-    let size = format!(
-        "{}, {} bytes compressed",
-        words::count(files.len(), "file"),
-        archive.len()
-    );
-    context.events.status("Packaged", &size);
-    Ok(Packed {
-        top,
-        archive,
-        required: manifest.required,
-    })
-}
-
-/// The copy lasts as long as its scratch folder.
-fn unpack(
-    context: &mut Context,
-    original: (&Spec, &Graph),
-    packed: &Packed,
-    options: &Options,
-) -> Result<(Resolution, Scratch)> {
-    let Spec { name, version, .. } = original.0;
-    context
-        .events
-        .status("Verifying", &format!("{name} v{version}"));
-    let scratch = Scratch::inside(&target_dir(context, options).join("package"))?;
-    Ok((context.resolve_copy(original, packed, &scratch)?, scratch))
-}
-
-fn save(context: &Context, packed: &Packed, options: &Options) -> Result<()> {
-    let path = target_dir(context, options)
-        .join("package")
-        .join(format!("{}.tar.gz", packed.top));
-    disk::write(&path, &packed.archive)?;
-    context
-        .events
-        .status("Saved", context.files.shown(&path).as_str());
-    Ok(())
-}
-
-fn target_dir(context: &Context, options: &Options) -> Utf8PathBuf {
-    options
-        .target_dir
-        .as_deref()
-        .map_or_else(|| context.root.join("target"), disk::real_path)
 }

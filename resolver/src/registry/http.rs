@@ -28,8 +28,8 @@ pub struct Client {
     token: Option<Token>,
     /// How long the server may be silent.
     patience: Duration,
-    /// One for each scheme, made on first use, since TLS reads the system's certificates.
-    agents: RefCell<Vec<(String, Agent)>>,
+    /// One for each origin, made on first use, since TLS reads the system's certificates.
+    agents: RefCell<Vec<(Uri, Agent)>>,
 }
 
 enum Trouble {
@@ -169,9 +169,11 @@ impl Client {
     }
 
     fn agent(&self, uri: &Uri) -> Result<Agent, Trouble> {
-        let scheme = uri.scheme_str().unwrap_or_default();
         let mut agents = self.agents.borrow_mut();
-        if let Some((_, agent)) = agents.iter().find(|(known, _)| known == scheme) {
+        if let Some((_, agent)) = agents
+            .iter()
+            .find(|(known, _)| origin(known) == origin(uri))
+        {
             return Ok(agent.clone());
         }
         let patience = Some(self.patience);
@@ -186,11 +188,11 @@ impl Client {
             config = config.proxy(None);
         }
         let proxy = ureq::Proxy::try_from_env().map(|proxy| proxy.protocol());
-        if scheme == "https" || proxy == Some(ureq::ProxyProtocol::Https) {
+        if uri.scheme_str() == Some("https") || proxy == Some(ureq::ProxyProtocol::Https) {
             config = config.tls_config(super::tls::config().map_err(Trouble::Lasting)?);
         }
         let agent = config.build().new_agent();
-        agents.push((scheme.to_owned(), agent.clone()));
+        agents.push((uri.clone(), agent.clone()));
         Ok(agent)
     }
 

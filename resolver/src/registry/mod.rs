@@ -12,7 +12,7 @@ use crate::error::{Result, fail, with_nearest};
 use crate::git::Repository;
 use crate::source::{Address, AddressKind};
 use crate::store::archive::MAX_ARCHIVE_BYTES;
-use crate::{Events, codes};
+use crate::{Events, codes, words};
 use camino::{Utf8Path, Utf8PathBuf};
 use index::{CATALOG_FILE, Catalog, Index};
 use mcspec_syntax::Diagnostic;
@@ -159,6 +159,13 @@ impl<'a> Registry<'a> {
             Ok(None) => error.note(self.emptiness()),
             Err(_) => error,
         }
+    }
+
+    pub fn lacks(&self, index: &Index, version: &Version) -> Vec<Diagnostic> {
+        let (address, name) = (&self.address, &index.name);
+        let message = format!("`{address}` has no version {version} of `{name}`");
+        let known = words::versions(index.versions.iter().map(|release| &release.version));
+        vec![Diagnostic::error(codes::NOT_FOUND, message).note(format!("it has {known}"))]
     }
 
     /// Why there is no catalog.

@@ -1,10 +1,11 @@
 //! Changes to a registry. Each is worked out from what the registry holds when it is applied,
 //! so two at once lose nothing.
 
-use super::index::{self, About, CATALOG_FILE, Catalog, Index, Release};
+use super::index::{self, CATALOG_FILE, Catalog, Index, Release};
 use super::{Access, Registry, Tip};
 use crate::error::{Result, fail};
 use crate::git::Pushed;
+use crate::publish::Packed;
 use crate::{codes, disk};
 use mcspec_syntax::Diagnostic;
 use semver::Version;
@@ -82,10 +83,15 @@ impl Registry<'_> {
     /// Adds a release, if `approve` agrees to the index that it joins.
     pub fn publish(
         &self,
-        name: &str,
-        (release, about, archive): (&Release, &About, &[u8]),
+        packed: &Packed,
         approve: &mut dyn FnMut(&Index) -> Result<()>,
     ) -> Result<()> {
+        let Packed {
+            name,
+            archive,
+            release,
+            about,
+        } = packed;
         let version = &release.version;
         self.change(&format!("Publish {name} {version}"), &mut || {
             let mut index = self.index_to_extend(name, version)?;
@@ -98,7 +104,7 @@ impl Registry<'_> {
             index.versions.insert(place, release.clone());
             // The index comes last: until it is written, the release does not exist.
             Ok(vec![
-                (Index::archive_path(name, version), archive.to_vec()),
+                (Index::archive_path(name, version), archive.clone()),
                 (CATALOG_FILE.to_owned(), index::to_bytes(&catalog)),
                 (Index::path(name), index::to_bytes(&index)),
             ])
@@ -108,7 +114,8 @@ impl Registry<'_> {
     /// Changes the entry of a release.
     pub fn amend(
         &self,
-        (name, version): (&str, &Version),
+        name: &str,
+        version: &Version,
         message: &str,
         edit: impl Fn(&mut Release),
     ) -> Result<()> {
@@ -120,11 +127,7 @@ impl Registry<'_> {
             let before = index::to_bytes(&index);
             let mut releases = index.versions.iter_mut();
             let Some(release) = releases.find(|r| r.version.cmp_precedence(version).is_eq()) else {
-                let message = format!("`{}` has no version {version} of `{name}`", self.address);
-                let known = crate::words::versions(index.versions.iter().map(|r| &r.version));
-                return fail(
-                    Diagnostic::error(codes::NOT_FOUND, message).note(format!("it has {known}")),
-                );
+                return Err(self.lacks(&index, version));
             };
             edit(release);
             let after = Some(index::to_bytes(&index)).filter(|after| *after != before);

@@ -97,25 +97,22 @@ fn describe(attempt: &Attempt, exact: &Versions, facts: &[Fact]) -> Result<Diagn
             headline = Some(if candidates.is_empty() {
                 attempt.catalog.missing(key)
             } else {
-                let message = format!("no usable version of {} exists", wanted(&fact.need));
+                let message = format!("no version can be chosen for {}", wanted(&fact.need));
                 Diagnostic::error(codes::CONFLICT, message)
             });
         }
         sentences.push(sentence);
     }
     let contested = contested(facts);
-    let mut error =
-        headline
-            .filter(|_| contested.is_empty())
-            .unwrap_or_else(|| {
-                let names = if contested.is_empty() {
-                    "the dependencies".to_owned()
-                } else {
-                    words::list(&contested)
-                };
-                Diagnostic::error(codes::CONFLICT, format!("the requirements on {names} conflict"))
-            .help("a build has one version of each package; change a requirement so that one fits")
-            });
+    let headline = headline.filter(|_| contested.is_empty());
+    let mut error = headline.unwrap_or_else(|| {
+        let mut message = "the requirements conflict".to_owned();
+        if !contested.is_empty() {
+            message = format!("the requirements on {} conflict", words::list(&contested));
+        }
+        let help = "a build has one version of each package; change a requirement so that one fits";
+        Diagnostic::error(codes::CONFLICT, message).help(help)
+    });
     for at in facts.iter().filter_map(|fact| fact.need.at) {
         error = error.label(at, "");
     }

@@ -68,7 +68,8 @@ fn checksums(folder: &Utf8Path) -> std::io::Result<BTreeMap<String, String>> {
         let name = entry.file_name().to_string_lossy();
         let beside_manifest = || entry.path().with_file_name(crate::MANIFEST_FILE).exists();
         let output = ["target", LOCK_FILE].contains(&&*name) && beside_manifest();
-        !name.starts_with('.') && !output
+        let hidden = name.starts_with('.') && !entry.file_type().is_dir();
+        !hidden && !output
     };
     let mut files = BTreeMap::new();
     for entry in walkdir::WalkDir::new(folder)
