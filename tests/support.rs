@@ -1,10 +1,25 @@
 //! Scratch projects, and what `mcspec` says about them.
 
+mod running;
+
+pub use running::Running;
+
 use serde_json::Value;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
+
+/// Four states in a ring. `small` fails after two steps, and `full` is reached after three.
+pub const COUNTER: &str = "const TOP: int = 3;
+var n: 0..=TOP = 0;
+action up() { n = if n < TOP { n + 1 } else { 0 }; }
+invariant small: n < 2;
+reachable full: n == TOP;
+";
+
+/// Its search never ends.
+pub const ENDLESS: &str = "var n: int = 0; action up() { n += 1; } invariant natural: n >= 0;";
 
 /// A folder for `mcspec` to run in, with a home of its own beside it. Paths such as `../util` stay
 /// inside the scratch space.
@@ -91,6 +106,10 @@ impl Project {
         Output::of(&mut self.command(arguments))
     }
 
+    pub fn start(&self, arguments: &str) -> Running {
+        Running::start(self.command(arguments))
+    }
+
     /// Runs with `--message-format json`.
     pub fn json(&self, arguments: &str) -> Output {
         self.run(&format!("{arguments} --message-format json"))
@@ -142,6 +161,16 @@ impl Output {
     pub fn verdicts(&self) -> Vec<String> {
         let line = |m: &Value| format!("{} {}", full_name(m), text(&m["verdict"]));
         self.messages("property").iter().map(line).collect()
+    }
+
+    /// The modules that did not come from the cache, as `package::module`, sorted.
+    pub fn compiled(&self) -> Vec<String> {
+        let modules = self.messages("module");
+        let redone = modules.iter().filter(|m| m["fresh"] == false);
+        let name = |m: &Value| format!("{}::{}", text(&m["package"]), text(&m["module"]));
+        let mut names: Vec<String> = redone.map(name).collect();
+        names.sort();
+        names
     }
 
     /// Each JSON diagnostic as `code file:line`, or just `code`.

@@ -30,7 +30,7 @@ pub use events::{Events, PackageReport, Reason};
 pub use language::is_source_file;
 pub use mcspec_explicit::{Options as Search, Progress};
 pub use options::{CacheOptions, Options, Reduction};
-pub use pipeline::{build, check, interfaces};
+pub use pipeline::{build, check};
 pub use project::Project;
 pub use story::{Ending, Step, Story};
 pub use traces::remove_traces;

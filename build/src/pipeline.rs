@@ -1,6 +1,6 @@
 //! The steps in order: plan, compile, link, and then check.
 
-use crate::cache::{Cache, undecodable};
+use crate::cache::Cache;
 use crate::catalog::Catalog;
 use crate::check::{Subject, check_all, select_properties};
 use crate::compile::Modules;
@@ -8,11 +8,10 @@ use crate::link::link_all;
 use crate::plan::{self, Plan};
 use crate::project::{Project, Role};
 use crate::{Events, Options, PackageReport, backend, codes};
-use mcspec_ir::interface::Interface;
 use mcspec_ir::module::ModuleId;
 use mcspec_lang_mcs::fragments_may_refute;
 use mcspec_syntax::{Diagnostic, Sources};
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
 /// Compiles every module of the selected packages, and instantiates their models.
 pub fn build(
@@ -38,30 +37,6 @@ pub fn check(
 ) -> Result<(), Vec<Diagnostic>> {
     Pipeline::run(project, options, sources, events, |pipeline, sources| {
         pipeline.check(sources)
-    })
-}
-
-/// Compiles the selected packages. Gives each module in use its interface and what it imports.
-pub fn interfaces(
-    project: &Project,
-    options: &Options,
-    sources: &mut Sources,
-    events: &dyn Events,
-) -> Result<BTreeMap<ModuleId, (Interface, Vec<ModuleId>)>, Vec<Diagnostic>> {
-    Pipeline::run(project, options, sources, events, |pipeline, sources| {
-        let (_, modules) = pipeline.compile(sources)?;
-        let nodes = &modules.graph.nodes;
-        let described = nodes.iter().enumerate().map(|(index, node)| {
-            let interface = modules.result(index).product.as_ref()?.interface()?.clone();
-            let imports = node
-                .imports
-                .iter()
-                .map(|(import, _)| nodes[*import].id.clone());
-            Some((node.id.clone(), (interface, imports.collect())))
-        });
-        described
-            .collect::<Option<_>>()
-            .ok_or_else(|| vec![undecodable()])
     })
 }
 

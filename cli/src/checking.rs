@@ -1,16 +1,14 @@
-//! What `build`, `check` and `watch` share: their flags, and one run of the pipeline.
+//! What `build`, `check` and `watch` share: their flags, and the project that they name.
 
-use crate::exit::{Exit, Failure};
+use crate::exit::Failure;
 use crate::flags::{ManifestFlags, TargetFlags};
-use crate::report::Reporter;
 use crate::shell::Shell;
-use crate::{interrupt, units};
+use crate::units;
 use camino::{Utf8Path, Utf8PathBuf};
 use mcspec_build::{Options, Project, Reduction, is_source_file};
 use mcspec_resolver::Resolution;
 use mcspec_syntax::{Diagnostic, Sources};
 use std::num::NonZeroUsize;
-use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 #[derive(clap::Args, Default)]
@@ -84,40 +82,6 @@ pub struct Input {
     pub project: Project,
     /// The folder of the manifest asked for; `None` for a lone file.
     pub base: Option<Utf8PathBuf>,
-}
-
-/// Checks the selected packages, and reports as `mcspec check` does.
-pub fn check(
-    resolution: &Resolution,
-    flags: &CheckFlags,
-    shell: &Shell,
-    sources: &mut Sources,
-) -> Exit {
-    let input = Input::of_packages(resolution, shell, sources);
-    check_input(Ok(input), flags, None, shell, sources)
-}
-
-pub fn check_input(
-    input: Result<Input, Failure>,
-    flags: &CheckFlags,
-    filter: Option<&str>,
-    shell: &Shell,
-    sources: &mut Sources,
-) -> Exit {
-    let mut reporter = Reporter::new(shell);
-    let result = input.and_then(|input| {
-        let options = flags.options(&input, filter)?;
-        let cancel = options.search.cancel.clone();
-        let _armed = interrupt::arm(move || cancel.store(true, Ordering::Relaxed));
-        reporter.base = input.base;
-        Ok(mcspec_build::check(
-            &input.project,
-            &options,
-            sources,
-            &reporter,
-        )?)
-    });
-    reporter.finish(result, flags.junit(), sources)
 }
 
 impl CheckArgs {

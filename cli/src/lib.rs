@@ -14,7 +14,7 @@ mod scaffold;
 mod shell;
 mod units;
 mod usage;
-mod watcher;
+mod watch;
 
 use clap::Parser;
 use commands::Command;
@@ -55,7 +55,10 @@ pub fn cargo_main() -> ExitCode {
     }
 }
 
-fn execute(output: &OutputFlags, command: impl FnOnce(&Shell, &mut Sources) -> Result<Exit, Failure> + Send) -> ExitCode {
+fn execute(
+    output: &OutputFlags,
+    command: impl FnOnce(&Shell, &mut Sources) -> Result<Exit, Failure> + Send,
+) -> ExitCode {
     let shell = Shell::new(output);
     let exit = with_deep_stack(|| run(command, &shell)).unwrap_or_else(|error| {
         let error = Diagnostic::error("E0830", format!("cannot start a thread: {error}"));
@@ -65,7 +68,10 @@ fn execute(output: &OutputFlags, command: impl FnOnce(&Shell, &mut Sources) -> R
     shell.close(exit).into()
 }
 
-fn run(command: impl FnOnce(&Shell, &mut Sources) -> Result<Exit, Failure> + Send, shell: &Shell) -> Exit {
+fn run(
+    command: impl FnOnce(&Shell, &mut Sources) -> Result<Exit, Failure> + Send,
+    shell: &Shell,
+) -> Exit {
     let mut sources = Sources::default();
     command(shell, &mut sources).unwrap_or_else(|failure| {
         for diagnostic in &failure.0 {
