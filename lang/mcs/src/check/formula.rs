@@ -1,11 +1,12 @@
 //! Properties, and their temporal formulas.
 
 use super::frame::Context;
-use super::names::Space;
+use super::names::{Lookup, Space};
 use super::{Checker, Typed};
 use crate::ast::{self, BinaryOp, Binder, ExprKind as Syntax, TemporalOp};
 use crate::types::Ty;
 use crate::{PropertyKind, codes};
+use mcspec_ir::interface::ItemKind;
 use mcspec_ir::module::{Claim, Leaf, Property};
 use mcspec_ir::{Formula, Quantifier, Temporal};
 
@@ -110,7 +111,7 @@ impl<'a> Checker<'a> {
         Formula::temporal(temporal.paths, operator)
     }
 
-    /// `next - 1 == 0` must not quietly mean `next (-1 == 0)` where `next` is also a value.
+    /// Where `next` is also an item, `next - 1 == 0` and `next(i) == 0` must not quietly be temporal.
     fn operand(
         &mut self,
         temporal: &ast::Temporal,
@@ -118,13 +119,29 @@ impl<'a> Checker<'a> {
         of: &'a ast::Property,
     ) -> Formula<Leaf> {
         let word = self.source(temporal.span);
-        let is_value = self.locals.find(word).is_some()
-            || self.names.spaces[Space::Value as usize].contains_key(word);
-        if is_value && self.source(inner.span).starts_with('-') {
-            let message = format!("`{word}` here could be the temporal operator or the value");
+        let item = self.find_bare(
+            &ast::Ident {
+                name: word.to_owned(),
+                span: temporal.span,
+            },
+            Space::Value,
+        );
+        let kind = match item {
+            Lookup::Found(id) => Some(self.value(id, temporal.span).kind),
+            _ => self.locals.find(word).map(|_| ItemKind::Variable),
+        };
+        let doubtful = match (kind, self.source(inner.span).as_bytes()[0]) {
+            (Some(ItemKind::Function), b'(') => {
+                temporal.span.end == inner.span.start && !matches!(inner.kind, Syntax::Paren(_))
+            }
+            (Some(ItemKind::Constant | ItemKind::Variable), b'-') => true,
+            _ => false,
+        };
+        if doubtful {
+            let message = format!("`{word}` here could be the temporal operator or a name");
             let error = self.error(codes::AMBIGUOUS, message, temporal.span);
             self.report(error.help(format!(
-                "write `{word} (..)` for the operator, or `{{{word}}}` for the value"
+                "write `{word} (..)` for the operator, or put the comparison in braces for the name"
             )));
         }
         self.formula(inner, of)

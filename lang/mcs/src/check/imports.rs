@@ -72,11 +72,13 @@ impl<'a> Checker<'a> {
     }
 
     fn import_module(&mut self, import: &'a Use, module: ModuleId) {
-        if self.around.interface(&module).is_none() {
+        let Some(interface) = self.around.interface(&module) else {
             return self.import_nothing(import);
-        }
+        };
         let origin = self.origin(import.span, None, import.visibility);
-        if matches!(import.kind, UseKind::Instance(_)) || self.has_state(&module) {
+        // A module with nothing to name is used for its properties.
+        let adds_to_model = interface.has_state || public_names(interface).next().is_none();
+        if matches!(import.kind, UseKind::Instance(_)) || adds_to_model {
             self.mark_used(origin);
         }
         let name = import.name();
@@ -89,13 +91,6 @@ impl<'a> Checker<'a> {
         }
         let target = self.intern(scope, "");
         self.import_one(import, Space::Module, &name.name, target, origin);
-    }
-
-    /// Whether using the module adds to a model, even if nothing in it is named.
-    pub(super) fn has_state(&self, module: &ModuleId) -> bool {
-        self.around
-            .interface(module)
-            .is_some_and(|interface| interface.has_state)
     }
 
     fn use_shared(&mut self, import: &Use, module: ModuleId, rename: Option<&Ident>) -> Scope {

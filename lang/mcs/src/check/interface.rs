@@ -14,6 +14,11 @@ impl<'a> Checker<'a> {
         self.find_identities();
         let stateful =
             |item: &Item| is_behaviour(&item.kind) || kind_of(item) == Some(ItemKind::Variable);
+        let mut used = self
+            .module
+            .uses
+            .iter()
+            .filter_map(|used| self.around.interface(&used.module));
         let mut interface = Interface {
             reexports: self.reexports(),
             uses: self
@@ -25,11 +30,7 @@ impl<'a> Checker<'a> {
             has_state: file.items.iter().any(stateful)
                 || !file.inits.is_empty()
                 || !self.instances.is_empty()
-                || self
-                    .module
-                    .uses
-                    .iter()
-                    .any(|used| self.has_state(&used.module)),
+                || used.any(|interface| interface.has_state),
             ..Interface::default()
         };
         for item in &file.items {
