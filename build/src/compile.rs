@@ -9,7 +9,7 @@ use mcspec_cache::Key;
 use mcspec_ir::interface::Interface;
 use mcspec_ir::module::{Module, ModuleId};
 use mcspec_lang_mcs::{Found, Surroundings, check, parse};
-use mcspec_syntax::{Diagnostic, Sources};
+use mcspec_syntax::{Diagnostic, Sources, deep_thread};
 use serde::{Deserialize, Serialize};
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -33,6 +33,8 @@ pub struct Compilation {
 
 /// A module and its interface. Those from the cache are decoded only if someone asks.
 pub struct Product {
+    /// Of all that it was made from; `None` if that is not known.
+    pub key: Option<Key>,
     /// Of its interface and of all that it sees.
     visible: Key,
     interface: OnceLock<Option<Interface>>,
@@ -138,6 +140,18 @@ impl<'a> Modules<'a> {
     }
 }
 
+impl Drop for Modules<'_> {
+    /// Freeing many trees takes as long as decoding them, and nobody needs to wait for it.
+    fn drop(&mut self) {
+        const MANY: usize = 64;
+        if self.results.len() > MANY {
+            let results = std::mem::take(&mut self.results);
+            // If no thread can be started, they are freed here.
+            let _ = deep_thread().spawn(move || drop(results));
+        }
+    }
+}
+
 impl Product {
     pub fn interface(&self) -> Option<&Interface> {
         let decode = || postcard::from_bytes(self.parts()?.interface).ok();
@@ -229,11 +243,13 @@ impl<'a> Compiler<'a> {
     }
 
     fn fetch(&self, node: &Node, context: &Key) -> Option<Compilation> {
-        let entry = self.cache.get_bytes(&self.key(node, context))?;
+        let key = self.key(node, context);
+        let entry = self.cache.get_bytes(&key)?;
         let Entry {
             visible, warnings, ..
         } = postcard::from_bytes(&entry).ok()?;
         let product = Product {
+            key: Some(key),
             visible,
             interface: OnceLock::new(),
             module: OnceLock::new(),
@@ -269,16 +285,19 @@ impl<'a> Compiler<'a> {
             .part(&interface_bytes)
             .part(context)
             .finish();
-        if self.cache.is_on() && !view.strayed.into_inner() {
+        let key =
+            (self.cache.is_on() && !view.strayed.into_inner()).then(|| self.key(node, &context));
+        if let Some(key) = &key {
             let entry = Entry {
                 visible,
                 warnings: diagnostics.clone(),
                 interface: &interface_bytes,
                 module: &encode(&module),
             };
-            self.cache.put(&self.key(node, &context), &entry);
+            self.cache.put(key, &entry);
         }
         let product = Product {
+            key,
             visible,
             interface: Some(interface).into(),
             module: Some(Arc::new(module)).into(),

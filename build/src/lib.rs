@@ -13,6 +13,7 @@ mod compile;
 mod decide;
 mod doubts;
 mod events;
+mod fragments;
 mod graph;
 mod language;
 mod ledger;

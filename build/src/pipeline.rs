@@ -22,7 +22,7 @@ pub fn build(
 ) -> Result<(), Vec<Diagnostic>> {
     Pipeline::run(project, options, sources, events, |pipeline, sources| {
         let (plans, modules) = pipeline.compile(sources)?;
-        link_all(&plans, &modules, options, sources).map(drop)
+        link_all(&plans, &modules, pipeline, sources).map(drop)
     })
 }
 
@@ -74,17 +74,15 @@ impl<'a> Pipeline<'a> {
             backend::require(name).map_err(|error| vec![error])?;
         }
         let (plans, modules) = self.compile(sources)?;
-        let models = link_all(&plans, &modules, self.options, sources)?;
+        let models = link_all(&plans, &modules, self, sources)?;
         let subjects: Vec<Subject> = select_properties(&plans, models, self.options)?;
         let nodes = modules.graph.nodes.iter();
         let foreign =
             nodes.filter(|node| self.project.packages[node.package].role == Role::Foreign);
-        check_all(
-            self,
-            &subjects,
-            &foreign.map(|node| node.file).collect(),
-            sources,
-        )
+        let foreign = foreign.map(|node| node.file).collect();
+        // The search can use the memory.
+        drop(modules);
+        check_all(self, &subjects, &foreign, sources)
     }
 
     /// Gives the models that are asked for, and modules that are all free of errors.

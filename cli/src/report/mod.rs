@@ -10,6 +10,7 @@ use crate::flags::Format;
 use crate::shell::{Shell, Verbosity, lock};
 use crate::units;
 use camino::{Utf8Path, Utf8PathBuf};
+use indicatif::HumanCount;
 use mcspec_build::{Answer, Events, PackageReport, Progress, Reason};
 use mcspec_syntax::{Diagnostic, Sources};
 use std::sync::Mutex;
@@ -143,7 +144,7 @@ impl Events for Reporter<'_> {
             0 => self.shell.detail("Fresh", &title),
             changed => self.shell.status(
                 "Compiling",
-                &format!("{title} ({changed} of {all} changed)"),
+                &format!("{title} ({} of {all} changed)", HumanCount(changed as u64)),
             ),
         }
         for (module, reason) in redone {

@@ -1,6 +1,7 @@
 //! Checks again and again, as files change.
 
 mod files;
+mod retry;
 
 use crate::checking::{CheckArgs, Input};
 use crate::exit::Failure;
@@ -11,8 +12,9 @@ use crate::shell::{Shell, lock};
 use camino::Utf8Path;
 use files::Watcher;
 use mcspec_build::{Answer, Events, PackageReport, Progress, Reason};
-use mcspec_resolver::{Request, Silent};
+use mcspec_resolver::Request;
 use mcspec_syntax::{Diagnostic, Sources};
+use retry::Retry;
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -25,7 +27,6 @@ use std::time::{Duration, Instant};
 const QUIET: Duration = Duration::from_millis(15);
 const LONGEST_BURST: Duration = Duration::from_millis(500);
 
-/// What would cure a failed resolution may appear anywhere, so it is tried again this often.
 const RETRY: Duration = Duration::from_millis(500);
 
 pub fn until_interrupted(args: &CheckArgs, shell: &Shell) -> Result<(), Failure> {
@@ -48,6 +49,7 @@ pub fn until_interrupted(args: &CheckArgs, shell: &Shell) -> Result<(), Failure>
         .is_none()
         .then(|| args.manifest.request())
         .transpose()?;
+    let mut retry = Retry::new(request.as_ref());
     let session = Session {
         args,
         file,
@@ -64,10 +66,8 @@ pub fn until_interrupted(args: &CheckArgs, shell: &Shell) -> Result<(), Failure>
         if signals.quit.load(Ordering::SeqCst) || shell.output_is_lost() {
             return Ok(());
         }
-        // Taken first, so that a cure which comes during the round is noticed.
-        let trouble = session.resolution_errors();
-        let loading = session.round();
-        session.wait(&wakes, (loading == Loading::Failed).then_some(&trouble));
+        session.round(&mut retry);
+        session.wait(&wakes, &mut retry);
     }
 }
 
@@ -91,12 +91,6 @@ struct Session<'a> {
     last: Mutex<BTreeMap<(String, String), (&'static str, bool)>>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Loading {
-    Worked,
-    Failed,
-}
-
 /// Passes on the events of one check, less the answers that a newer edit has cut short.
 struct Round<'a> {
     session: &'a Session<'a>,
@@ -104,14 +98,14 @@ struct Round<'a> {
 }
 
 impl Session<'_> {
-    fn round(&self) -> Loading {
+    fn round(&self, retry: &mut Retry) {
         let mut sources = Sources::default();
         let mut round = Round {
             session: self,
             reporter: Reporter::new(self.shell),
         };
         let input = self.load(&mut sources);
-        let loading = input.as_ref().map_or(Loading::Failed, |_| Loading::Worked);
+        retry.after(input.as_ref().err().map_or(&[], |failure| &failure.0));
         let result = input.and_then(|input| {
             let mut options = self.args.flags.options(&input, self.filter)?;
             options.search.cancel = self.signals.cancel.clone();
@@ -148,7 +142,6 @@ impl Session<'_> {
                     .status("Watching", "for changes (Ctrl-C ends it)");
             }
         }
-        loading
     }
 
     /// Each manifest is watched before the reading that counts, so that no edit falls between.
@@ -175,36 +168,18 @@ impl Session<'_> {
         }
     }
 
-    /// Until an edit, or until resolving no longer gives the errors of `trouble`.
-    fn wait(&self, wakes: &Receiver<()>, trouble: Option<&[String]>) {
+    fn wait(&self, wakes: &Receiver<()>, retry: &mut Retry) {
         while !self.signals.edited.load(Ordering::SeqCst) {
             if self.signals.quit.load(Ordering::SeqCst) || self.shell.output_is_lost() {
                 return;
             }
             let timed_out = wakes.recv_timeout(RETRY) == Err(RecvTimeoutError::Timeout);
-            if timed_out && trouble.is_some_and(|trouble| trouble != self.resolution_errors()) {
+            if timed_out && retry.is_worthwhile() {
                 return;
             }
         }
         let start = Instant::now();
         while wakes.recv_timeout(QUIET).is_ok() && start.elapsed() < LONGEST_BURST {}
-    }
-
-    /// Found without the network, and without writing the lockfile.
-    fn resolution_errors(&self) -> Vec<String> {
-        let errors = self.request.clone().and_then(|request| {
-            let request = Request {
-                offline: true,
-                locked: true,
-                ..request
-            };
-            mcspec_resolver::load(&request, &mut Sources::default(), &Silent).err()
-        });
-        errors
-            .into_iter()
-            .flatten()
-            .map(|error| error.message)
-            .collect()
     }
 
     fn is_outdated(&self) -> bool {
