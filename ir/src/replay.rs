@@ -62,22 +62,44 @@ fn is_initial(model: &Model, state: &State) -> bool {
     found.is_break()
 }
 
+/// The first way that `wanted` takes. One mover's limit matters only if no other has such a way.
+fn find_way<T>(
+    model: &Model,
+    from: &State,
+    movers: impl IntoIterator<Item = Mover>,
+    wanted: impl Fn(Way) -> Option<T>,
+) -> Result<Option<T>, ReplayError> {
+    let mut nothing = Ok(None);
+    for mover in movers {
+        match interp::find_way(model, from, mover, interp::FUEL, &wanted) {
+            Ok(None) => {}
+            Ok(found) => return Ok(found),
+            Err(limit) => nothing = Err(ReplayError::Limit(limit)),
+        }
+    }
+    nothing
+}
+
 fn find_step(
     model: &Model,
     from: &State,
     named: Option<Mover>,
     to: &State,
 ) -> Result<Option<Move>, ReplayError> {
-    for mover in named
+    let movers = named
         .into_iter()
-        .chain(model.movers().take_while(|_| named.is_none()))
-    {
-        let ways = interp::ways(model, from, mover).map_err(ReplayError::Limit)?;
-        if let Some(way) = ways.into_iter().find(|way| way.result.as_ref() == Ok(to)) {
-            return Ok(Some(way.how));
-        }
-    }
-    Ok(None)
+        .chain(model.movers().take_while(|_| named.is_none()));
+    find_way(model, from, movers, |way| {
+        (way.result.as_ref() == Ok(to)).then_some(way.how)
+    })
+}
+
+fn has_successor(
+    model: &Model,
+    from: &State,
+    movers: impl IntoIterator<Item = Mover>,
+) -> Result<bool, ReplayError> {
+    Ok(find_way(model, from, movers, |way| way.result.ok())?.is_some())
 }
 
 fn ending(
@@ -88,18 +110,16 @@ fn ending(
 ) -> Result<TraceEnd, ReplayError> {
     let states: Vec<&State> = trace.states().collect();
     let last = states[trace.steps.len()];
-    let ways = || interp::all_ways(model, last).map_err(ReplayError::Limit);
     let end = match claimed {
         RunEnd::Stops if property.claim == Claim::DeadlockFree => {
-            let stuck = ways()?.is_empty() && truth(model, last, model.finished) == Some(false);
-            stuck.then_some(TraceEnd::Deadlock)
+            let has_no_step = find_way(model, last, model.movers(), Some)?.is_none();
+            (has_no_step && truth(model, last, model.finished) == Some(false))
+                .then_some(TraceEnd::Deadlock)
         }
         RunEnd::Stops => Some(TraceEnd::Stops),
-        // One instance may run into a limit while another faults; the fault is what matters.
-        RunEnd::StepFaults => model
-            .movers()
-            .flat_map(|mover| interp::ways(model, last, mover).unwrap_or_default())
-            .find_map(|Way { how, result }| Some(TraceEnd::StepFaults(how, result.err()?))),
+        RunEnd::StepFaults => find_way(model, last, model.movers(), |way| {
+            Some(TraceEnd::StepFaults(way.how, way.result.err()?))
+        })?,
         RunEnd::PropertyFaults => property
             .claim
             .predicates()
@@ -110,10 +130,7 @@ fn ending(
                     _ => None,
                 },
             ),
-        RunEnd::Stays => ways()?
-            .iter()
-            .all(|way| way.result.is_err())
-            .then_some(TraceEnd::Stays),
+        RunEnd::Stays => (!has_successor(model, last, model.movers())?).then_some(TraceEnd::Stays),
         RunEnd::LoopsTo(start) if start < trace.steps.len() && states[start] == last => {
             check_fair(model, &trace.steps[start..])?;
             Some(TraceEnd::LoopsTo(start))
@@ -132,8 +149,7 @@ fn check_fair(model: &Model, cycle: &[(Move, State)]) -> Result<(), ReplayError>
         }
         let mut enabled = 0;
         for (_, state) in cycle {
-            let ways = interp::ways(model, state, mover).map_err(ReplayError::Limit)?;
-            enabled += usize::from(ways.iter().any(|way| way.result.is_ok()));
+            enabled += usize::from(has_successor(model, state, [mover])?);
         }
         if enabled == cycle.len() || (fairness == Fairness::Strong && enabled > 0) {
             return Err(ReplayError::Unfair);

@@ -7,4 +7,4 @@ mod unfold;
 
 pub use instantiate::{Builtins, Program, instantiate};
 pub use prune::prune;
-pub use unfold::unfold;
+pub use unfold::{Effort, unfold, unfold_at};

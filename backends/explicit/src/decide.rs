@@ -123,8 +123,6 @@ impl Task<'_> {
                 ..outcome
             });
         }
-        // Compiled code would run into the same step, only sooner.
-        is_final |= matches!(cut, Some(Cut::TooHard(_)));
         Ok(Attempt { outcomes, is_final })
     }
 

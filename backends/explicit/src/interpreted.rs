@@ -9,6 +9,8 @@ pub(crate) struct Interpreted<'a> {
     model: &'a Model,
     labels: &'a Labels,
     interner: Interner,
+    /// For one step.
+    fuel: i64,
 }
 
 struct InterpretedStepper<'a> {
@@ -17,11 +19,12 @@ struct InterpretedStepper<'a> {
 }
 
 impl<'a> Interpreted<'a> {
-    pub fn new(model: &'a Model, labels: &'a Labels) -> Interpreted<'a> {
+    pub fn new(model: &'a Model, labels: &'a Labels, fuel: i64) -> Interpreted<'a> {
         Interpreted {
             model,
             labels,
             interner: Interner::new(),
+            fuel,
         }
     }
 }
@@ -50,6 +53,10 @@ impl System for Interpreted<'_> {
         true
     }
 
+    fn step_fuel(&self) -> i64 {
+        self.fuel
+    }
+
     fn stepper(&self) -> Box<dyn Stepper + '_> {
         Box::new(InterpretedStepper {
             system: self,
@@ -63,24 +70,18 @@ impl Stepper for InterpretedStepper<'_> {
         let Interpreted {
             model,
             labels,
-            interner,
-        } = self.system;
+            interner, fuel } = self.system;
         let state = self.system.decode(words);
         let mut found = Expansion::default();
+        let mut record = Vec::new();
         for mover in model.movers() {
-            let Ok(ways) = interp::ways(model, &state, mover) else {
-                return Expansion {
-                    gave_up: true,
-                    ..found
-                };
-            };
-            for way in ways {
+            let ended = interp::find_way(model, &state, mover, *fuel, |way| {
                 self.fired[mover.automaton.index()] = 1;
                 match way.result {
                     Err(_) => found.faults = true,
                     Ok(next) if next == state && !labels.are_wanted => found.loops = true,
                     Ok(next) => {
-                        let mut record = words.to_vec();
+                        words.clone_into(&mut record);
                         for (at, value) in next
                             .iter()
                             .enumerate()
@@ -92,6 +93,13 @@ impl Stepper for InterpretedStepper<'_> {
                         out.push(&record);
                     }
                 }
+                None::<()>
+            });
+            if ended.is_err() {
+                return Expansion {
+                    gave_up: true,
+                    ..found
+                };
             }
         }
         found

@@ -16,7 +16,7 @@ mod temporal;
 use compiled::Compiled;
 use interpreted::Interpreted;
 use limits::Limits;
-use mcspec_ir::{Model, Outcome, PropertyId, Unfolded, Verdict};
+use mcspec_ir::{Model, Outcome, PropertyId, Unfolded, Verdict, interp};
 use mcspec_syntax::Diagnostic;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
@@ -28,6 +28,7 @@ use system::{Labels, System};
 const TINY_STATES: u64 = 512;
 /// In case its steps are slow ones.
 const TINY_TIME: Duration = Duration::from_millis(50);
+const TINY_FUEL: i64 = 50_000;
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -86,7 +87,6 @@ pub fn check(
         jobs: options.jobs.get(),
         observer,
     };
-    let interpreted = Interpreted::new(model, &labels);
     let outcomes = Limits::watch(options, observer, |limits| {
         let mut first = Vec::new();
         if options.codegen == Codegen::Auto {
@@ -95,6 +95,7 @@ pub fn check(
                 observer: &(),
                 ..task
             };
+            let interpreted = Interpreted::new(model, &labels, TINY_FUEL);
             let attempt = limits.tightened(TINY_STATES, TINY_TIME, || {
                 quiet.decide(&interpreted, limits)
             })?;
@@ -108,6 +109,7 @@ pub fn check(
         let compiled = unfolded
             .as_ref()
             .and_then(|unfolded| Compiled::new(unfolded, properties, &labels));
+        let interpreted = Interpreted::new(model, &labels, interp::FUEL);
         let system: &dyn System = compiled.as_ref().map_or(&interpreted, |compiled| compiled);
         let mut outcomes = task.decide(system, limits)?.outcomes;
         // The second search may be stopped before it gets as far as the first did.

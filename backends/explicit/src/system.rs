@@ -12,6 +12,9 @@ pub(crate) trait System: Sync {
 
     fn may_fault(&self, predicate: FnId) -> bool;
 
+    /// What the interpreter needs to do about as much in one step.
+    fn step_fuel(&self) -> i64;
+
     /// One for each thread.
     fn stepper(&self) -> Box<dyn Stepper + '_>;
 }

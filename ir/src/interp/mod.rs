@@ -57,20 +57,29 @@ pub fn call(
     Machine::new(model, state).call(function, args, model.function(function).location)
 }
 
-/// Every way through the next step of `mover`, or the limit that stopped the search for them.
-pub fn ways(model: &Model, state: &[Value], mover: Mover) -> Result<Vec<Way>, Fault> {
+/// Shows `visit` each way through the next step of `mover`, until it gives a result. The error is
+/// the limit that stopped the search for ways.
+pub fn find_way<T>(
+    model: &Model,
+    state: &[Value],
+    mover: Mover,
+    fuel: i64,
+    mut visit: impl FnMut(Way) -> Option<T>,
+) -> Result<Option<T>, Fault> {
     let automaton = model.automaton(mover.automaton);
     let control = automaton
         .control
         .map(|var| &state[var.index()].items()[mover.instance as usize]);
     let resting = &automaton.states[control.map_or(0, Value::number) as usize];
     let Some(action) = &resting.action else {
-        return Ok(Vec::new());
+        return Ok(None);
     };
     let location = resting.span.at(automaton.location.file);
 
-    let mut machine = Machine::new(model, state);
-    let mut found = Vec::new();
+    let mut machine = Machine {
+        fuel,
+        ..Machine::new(model, state)
+    };
     loop {
         let mut frame = Frame::new(
             &automaton.locals,
@@ -84,9 +93,7 @@ pub fn ways(model: &Model, state: &[Value], mover: Mover) -> Result<Vec<Way>, Fa
         {
             frame.values[local.index()] = value.clone();
         }
-        let ended = machine
-            .spend(1, location)
-            .and_then(|()| machine.run(action, &mut frame));
+        let ended = machine.run(action, &mut frame);
         if let Ok(Flow::Goto(target)) = ended {
             machine.rest(automaton, mover.instance, target, &frame);
         }
@@ -96,29 +103,32 @@ pub fn ways(model: &Model, state: &[Value], mover: Mover) -> Result<Vec<Way>, Fa
             location,
             choices: std::mem::take(&mut machine.choices),
         };
-        match ended {
-            Ok(_) => found.push(Way {
+        let found = match ended {
+            Ok(_) => visit(Way {
                 how,
                 result: Ok(next.into_owned()),
             }),
-            Err(Halt::Fault(fault)) => found.push(Way {
+            Err(Halt::Fault(fault)) => visit(Way {
                 how,
                 result: Err(*fault),
             }),
             Err(Halt::Limit(limit)) => return Err(*limit),
-            Err(Halt::Blocked) => {}
-        }
-        if !machine.odometer.advance() {
+            Err(Halt::Blocked) => None,
+        };
+        if found.is_some() || !machine.odometer.advance() {
             return Ok(found);
         }
     }
 }
 
-/// Every way through every step from a state.
-pub fn all_ways(model: &Model, state: &[Value]) -> Result<Vec<Way>, Fault> {
+/// Every way through every step from a state, with this much fuel for each mover.
+pub fn all_ways(model: &Model, state: &[Value], fuel: i64) -> Result<Vec<Way>, Fault> {
     let mut found = Vec::new();
     for mover in model.movers() {
-        found.extend(ways(model, state, mover)?);
+        find_way(model, state, mover, fuel, |way| {
+            found.push(way);
+            None::<()>
+        })?;
     }
     Ok(found)
 }

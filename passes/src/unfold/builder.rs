@@ -14,8 +14,9 @@ use rustc_hash::FxHashMap;
 const MAX_STATEMENTS: usize = 60_000;
 const MAX_WORK: usize = 4_000_000;
 
+/// How much is expanded. Code that grows too large is unfolded again with less.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Effort {
+pub enum Effort {
     Full,
     /// The instances of an automaton share their code, and no code is repeated for a choice.
     SharedInstances,

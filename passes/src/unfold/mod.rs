@@ -21,7 +21,9 @@ mod sweep;
 mod sym;
 mod ways;
 
-use builder::{Builder, Effort, Stop};
+pub use builder::Effort;
+
+use builder::{Builder, Stop};
 use mcspec_ir::{
     Automaton, AutomatonId, ControlState, Effects, Expr, FnId, Function, Model, Mover, Routine,
     Shape, Unfolded, UnitId, Value, Variable,
@@ -31,7 +33,15 @@ use sym::Sym;
 
 /// The model must have been through [`prune`](crate::prune).
 pub fn unfold(model: &Model) -> Unfolded {
-    let unfolder = Unfolder::new(model);
+    unfold_at(model, Effort::Full)
+}
+
+/// With no more than this effort.
+pub fn unfold_at(model: &Model, effort: Effort) -> Unfolded {
+    let unfolder = Unfolder {
+        effort,
+        ..Unfolder::new(model)
+    };
     let pieces = (0..model.units.len())
         .map(|unit| unfolder.unit(UnitId::new(unit)))
         .collect();
@@ -41,6 +51,7 @@ pub fn unfold(model: &Model) -> Unfolded {
 /// What the units of one model share while each is unfolded.
 struct Unfolder<'m> {
     source: &'m Model,
+    effort: Effort,
     /// Holds the scalar variables, and will hold the result.
     target: Model,
     shapes: Vec<Shape>,
@@ -106,6 +117,7 @@ impl<'m> Unfolder<'m> {
             .collect();
         Unfolder {
             source,
+            effort: Effort::Full,
             target,
             shapes,
             stored,
@@ -121,7 +133,7 @@ impl<'m> Unfolder<'m> {
         for &id in &self.automata[unit.index()] {
             piece
                 .automata
-                .extend(with_least_loss(|effort| self.automaton(id, effort)));
+                .extend(self.within_budget(|effort| self.automaton(id, effort)));
         }
         let mut called = Effects::default();
         for (_, automaton) in &piece.automata {
@@ -131,7 +143,7 @@ impl<'m> Unfolder<'m> {
         waiting.extend(called.calls);
         while let Some(id) = waiting.pop() {
             piece.functions.entry(id).or_insert_with(|| {
-                let routine = with_least_loss(|effort| Builder::new(self, effort).function(id));
+                let routine = self.within_budget(|effort| Builder::new(self, effort).function(id));
                 let mut called = Effects::default();
                 routine.walk(&mut |node| called.note(node));
                 waiting.extend(called.calls);
@@ -183,6 +195,15 @@ impl<'m> Unfolder<'m> {
         Ok(actions)
     }
 
+    /// Tries less and less expansion until the code is small enough.
+    fn within_budget<T>(&self, attempt: impl Fn(Effort) -> Result<T, Stop>) -> T {
+        let efforts = [Effort::Full, Effort::SharedInstances, Effort::Least].into_iter();
+        let done = efforts
+            .skip_while(|&effort| effort != self.effort)
+            .find_map(|effort| attempt(effort).ok());
+        done.expect("the least effort has no budget to exceed")
+    }
+
     fn link(mut self, pieces: Vec<Piece>) -> Unfolded {
         let mut origins = Vec::new();
         for piece in pieces {
@@ -200,15 +221,6 @@ impl<'m> Unfolder<'m> {
             origins,
         }
     }
-}
-
-/// Tries less and less expansion until the code is small enough.
-fn with_least_loss<T>(attempt: impl Fn(Effort) -> Result<T, Stop>) -> T {
-    let efforts = [Effort::Full, Effort::SharedInstances, Effort::Least];
-    efforts
-        .into_iter()
-        .find_map(|effort| attempt(effort).ok())
-        .expect("the least effort has no budget to exceed")
 }
 
 fn state_readers(model: &Model) -> Vec<bool> {

@@ -141,6 +141,10 @@ impl System for Compiled<'_> {
         found
     }
 
+    fn step_fuel(&self) -> i64 {
+        FUEL
+    }
+
     fn stepper(&self) -> Box<dyn Stepper + '_> {
         // The spare bytes keep another thread's data off the cache line that every step writes.
         Box::new(CompiledStepper {

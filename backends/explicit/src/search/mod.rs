@@ -303,7 +303,11 @@ impl<'a> Search<'a> {
     fn why_gave_up(&self, id: u32) -> Cut {
         let state = self.state(id);
         let reason = self.model.movers().find_map(|mover| {
-            let limit = interp::ways(self.model, &state, mover).err()?;
+            let limit =
+                interp::find_way(self.model, &state, mover, self.system.step_fuel(), |_| {
+                    None::<()>
+                })
+                .err()?;
             Some(format!(
                 "gave up on a step of `{}`: {}",
                 self.model.show_mover(mover),

@@ -1,0 +1,12 @@
+//! Seeded random models, on which every pass and engine must agree with the reference interpreter.
+//!
+//! `MCSPEC_SEEDS=FIRST..END` runs other seeds than the usual few. A failure prints its seed and its
+//! model.
+#![cfg(test)]
+
+mod engine;
+mod generate;
+mod naive;
+mod passes;
+mod support;
+mod temporal;
