@@ -28,7 +28,7 @@ pub struct Arguments {
 pub enum Command {
     /// Check the spec of each member of the Rust workspace
     #[command(
-        mut_arg("manifest_path", |arg| arg.help("The Cargo.toml [default: the nearest, here or above]")),
+        mut_arg("manifest_path", |arg| arg.help("The Cargo.toml [default: the nearest]")),
         mut_arg("packages", |arg| arg.help("Only the spec of this crate (may be repeated)"))
     )]
     Check(Args),

@@ -111,7 +111,8 @@ impl publish::Verifier for Verifier<'_> {
         self.refusal.set(exit);
         let name = &copy.packages[copy.selected[0]].name;
         let error = Diagnostic::error("E0712", format!("`{name}` cannot be published: {why}"));
-        let note = "the copy has only the files of `mcspec package --list`, and its dependencies come from the registry";
+        let note = "the copy has only the files of `mcspec package --list`, \
+                    and its dependencies come from the registry";
         Err(vec![error.note(note)])
     }
 

@@ -81,8 +81,10 @@ impl Context<'_> {
             return Ok(Node::local(self.files.spec(&folder, None)?));
         };
         let own = disk::real_path(package.manifest_path.parent().unwrap_or(&folder));
-        // A crate from git has the rest of its repository around it.
-        let checkout = own.ancestors().find(|above| above.join(".git").exists());
+        // A crate from git has the rest of its repository around it, and cargo marks the top.
+        let checkout = own
+            .ancestors()
+            .find(|above| above.join(".cargo-ok").exists());
         let top = checkout
             .filter(|_| source.repr.starts_with("git+"))
             .unwrap_or(&own);

@@ -16,7 +16,8 @@ impl Scratch {
     pub fn inside(parent: &Utf8Path) -> Result<Scratch> {
         create_folder(parent)?;
         let guard = tempfile::Builder::new().prefix(".part").tempdir_in(parent);
-        let guard = guard.map_err(cannot("write in", parent))?;
+        // The error itself would name the scratch folder, which means nothing to users.
+        let guard = guard.map_err(|why| cannot("write in", parent)(why.kind()))?;
         let name = guard.path().file_name().unwrap_or_default();
         let path = parent.join(&*name.to_string_lossy());
         Ok(Scratch {

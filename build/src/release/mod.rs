@@ -1,6 +1,7 @@
 //! What publishing needs to know of a library: that others can use it, and that it keeps the
 //! promises of its last release.
 
+mod library;
 mod surface;
 
 use crate::cache::{Cache, undecodable};
@@ -8,12 +9,12 @@ use crate::catalog::Catalog;
 use crate::compile::Modules;
 use crate::graph::Health;
 use crate::{Events, Project, Search};
+use library::{Interfaces, Library, has_public_items};
 use mcspec_ir::module::ModuleId;
 use mcspec_resolver::manifest::DependencyKind;
 use mcspec_resolver::{Package, Resolution};
 use mcspec_syntax::{Diagnostic, Location, Sources};
 use std::collections::{BTreeMap, BTreeSet};
-use surface::{Interfaces, Library};
 
 const NEEDS_DEV_DEPENDENCY: &str = "E0712";
 const BREAKING_CHANGE: &str = "E0713";
@@ -159,7 +160,7 @@ fn compile(
     }
     // The file of a model is the library's test, unless it has something public.
     let is_test = |id: &ModuleId| {
-        models.contains(id) && id.path != ["lib"] && !surface::has_public_items(&interfaces[id])
+        models.contains(id) && id.path != ["lib"] && !has_public_items(&interfaces[id])
     };
     let offered = own
         .into_iter()

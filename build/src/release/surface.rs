@@ -1,19 +1,11 @@
 //! Compares what two releases of a library offer to their users, and what they ask of them.
 
+use super::library::{Library, prefix};
 use mcspec_ir::interface::{
-    Identity, Interface, ItemKind, Reexport, Signature, TypeItem, ValueItem, Visibility,
+    Identity, ItemKind, Reexport, Signature, TypeItem, ValueItem, Visibility,
 };
 use mcspec_ir::module::{Bound, Data, ModuleId, Path, Scope, TypeExpr};
 use std::collections::{BTreeMap, BTreeSet};
-
-pub type Interfaces = BTreeMap<ModuleId, Interface>;
-
-pub struct Library {
-    /// Also of the modules of its dependencies that it uses.
-    pub interfaces: Interfaces,
-    /// The modules that users can import.
-    pub offered: BTreeSet<ModuleId>,
-}
 
 /// Each item goes by a phrase, such as "the function `queue::push`".
 #[derive(Default)]
@@ -26,7 +18,7 @@ struct Surface {
 
 struct Survey<'a> {
     library: &'a Library,
-    /// Types go by where the new release declares them, so that moving one behind a `pub use` is no change.
+    /// Types go by where this declares them, so that moving one behind a `pub use` is no change.
     new: &'a Library,
     surface: Surface,
 }
@@ -54,12 +46,6 @@ pub fn breaks(old: &Library, new: &Library) -> Vec<String> {
     let added = added.filter(|(_, owner)| before.offers.contains_key(owner));
     breaks.extend(added.map(|(demand, _)| demand.clone()));
     breaks
-}
-
-pub fn has_public_items(interface: &Interface) -> bool {
-    let types = interface.types.values().map(|each| each.visibility);
-    let mut all = types.chain(interface.values.values().map(|each| each.visibility));
-    !interface.reexports.is_empty() || all.any(|visibility| visibility == Visibility::Public)
 }
 
 impl<'a> Survey<'a> {
@@ -366,47 +352,6 @@ impl<'a> Survey<'a> {
             module = &instance.module;
         }
         text
-    }
-}
-
-impl Library {
-    fn module_of(&self, from: &ModuleId, scope: &Scope) -> ModuleId {
-        let start = scope.root.as_ref().unwrap_or(from);
-        let end = scope.instances.iter().fold(start, |module, alias| {
-            let instance = self
-                .interfaces
-                .get(module)
-                .and_then(|each| each.instances.get(alias));
-            instance.map_or(module, |instance| &instance.module)
-        });
-        end.clone()
-    }
-
-    /// The type that `module` calls `name`, by the module that declares it.
-    fn name_of(&self, module: &ModuleId, name: &str) -> String {
-        let mut reexports = self
-            .interfaces
-            .get(module)
-            .into_iter()
-            .flat_map(|each| &each.reexports);
-        let passed_on = reexports.find_map(|(own, reexport)| match reexport {
-            Reexport::Type(path) if own == name => Some(path),
-            _ => None,
-        });
-        match passed_on {
-            Some(path) => self.name_of(&self.module_of(module, &path.scope), &path.name),
-            None => format!("{}{name}", prefix(module)),
-        }
-    }
-}
-
-/// What users write before the name of an item of `module`.
-fn prefix(module: &ModuleId) -> String {
-    let package = module.package.replace('-', "_");
-    if module.path == ["lib"] {
-        format!("{package}::")
-    } else {
-        format!("{package}::{module}::")
     }
 }
 

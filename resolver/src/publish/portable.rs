@@ -28,10 +28,11 @@ pub fn check_dependencies(spec: &Spec) -> Result<()> {
             _ => "path",
         };
         let (name, key) = (&spec.name, &dependency.key);
-        let message = format!("`{name}` cannot be published: its dependency `{key}` has a `{source}` but no `version`");
-        Diagnostic::error(codes::UNPUBLISHABLE, message)
-            .label(dependency.at, "")
-            .help(format!("publish `{key}` and add its `version` here; users then get it from the registry"))
+        let message = format!(
+            "`{name}` cannot be published: its dependency `{key}` has a `{source}` but no `version`"
+        );
+        let help = format!("publish `{key}`, and add its `version` here");
+        Diagnostic::error(codes::UNPUBLISHABLE, message).label(dependency.at, "").help(help)
     });
     let errors: Vec<_> = errors.collect();
     if errors.is_empty() {
@@ -41,7 +42,7 @@ pub fn check_dependencies(spec: &Spec) -> Result<()> {
     }
 }
 
-/// `home` is the registry that it is for, which its dependencies come from unless they name another.
+/// `home` is the registry that it is for. Only a dependency from another one names its registry.
 pub fn rewrite(context: &mut Context, spec: &Spec, home: Option<&Address>) -> Result<Portable> {
     let text = context.files.sources.text(spec.loaded.file);
     let mut document: DocumentMut = text.parse().map_err(cannot("read", MANIFEST_FILE.into()))?;

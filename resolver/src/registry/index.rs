@@ -150,7 +150,8 @@ fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
     let Head { format } = serde_json::from_slice(bytes).map_err(damaged)?;
     if format != FORMAT {
         return Err(format!(
-            "it has format {format}, and this mcspec reads format {FORMAT}; a newer mcspec is needed"
+            "it has format {format}, and this mcspec reads format {FORMAT}; \
+             a newer mcspec is needed"
         ));
     }
     serde_json::from_slice(bytes).map_err(damaged)
