@@ -53,6 +53,10 @@ pub fn create(folder: &Utf8Path, flags: &TemplateFlags, shell: &Shell) -> Result
     }
     let made = format!("package `{name}` from the `{}` template", template.name);
     shell.status("Created", &made);
+    if let Err(errors) = mcspec_resolver::ops::enlist(folder, &mut Default::default(), shell) {
+        let why = errors.first().map_or("", |error| &error.message);
+        shell.note(&format!("it has not joined the workspace above: {why}"));
+    }
     Ok(())
 }
 

@@ -45,6 +45,16 @@ impl Workspace {
         })
     }
 
+    /// Whether an entry of `members` in `root` covers the package in `folder`.
+    pub fn lists(root: &Loaded, folder: &Utf8Path) -> bool {
+        let tables = root.manifest.workspace.iter();
+        let entries = tables.flat_map(|table| table.members.chunks(1));
+        let mut listed = entries
+            .filter_map(|entry| expand(root, entry).ok())
+            .flatten();
+        listed.any(|member| member == folder)
+    }
+
     pub fn folder(&self) -> &Utf8Path {
         &self.root.folder
     }

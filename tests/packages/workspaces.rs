@@ -68,6 +68,40 @@ fn members_share_a_lockfile_and_are_chosen_as_in_cargo() {
 }
 
 #[test]
+fn a_new_package_joins_the_workspace_around_it() {
+    let world = World::new();
+    let rest = "exclude = ['apart']\n";
+    let cases = [
+        ("a", "", "$members = [\"a\"]\n"),
+        (
+            "b",
+            "members = ['a'] # All.\n",
+            "members = ['a', \"b\"] # All.\n$",
+        ),
+        (
+            "c",
+            "members = [\n    'a', # A.\n]\n",
+            "members = [\n    'a', # A.\n    \"c\",\n]\n$",
+        ),
+        (
+            "specs/d",
+            "members = ['specs/*']\n",
+            "members = ['specs/*']\n$",
+        ),
+        ("apart", "members = ['a']\n", "members = ['a']\n$"),
+    ];
+    for (folder, before, after) in cases {
+        world.write("mcspec.toml", format!("[workspace]\n{before}{rest}"));
+        world.run(&format!("new {folder}")).exits(0);
+        assert_eq!(
+            world.read("mcspec.toml"),
+            format!("[workspace]\n{}", after.replace('$', rest))
+        );
+        world.at(folder, "check").exits(0).never_says("W0601");
+    }
+}
+
+#[test]
 fn members_inherit_and_are_published_in_order() {
     let world = World::new();
     let shared = "[workspace.package]\nversion = '1.2.0'\n[workspace.dependencies]\nbase = { path = 'base', version = '1' }\n";

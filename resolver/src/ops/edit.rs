@@ -7,6 +7,7 @@ use crate::files::Spec;
 use crate::graph::{Plan, Report};
 use crate::workspace::Workspace;
 use crate::{MANIFEST_FILE, disk};
+use camino::Utf8Path;
 use mcspec_syntax::MAX_FILE_BYTES;
 
 impl Context<'_> {
@@ -24,7 +25,7 @@ impl Context<'_> {
             .lockfile();
         let changed = self.approve_lock(old.as_ref(), &new, Report::Downloads)?;
         if effect == Effect::Apply {
-            save(member, text)?;
+            save(member.folder(), text)?;
             if changed {
                 self.write_lock(&new)?;
             }
@@ -34,8 +35,8 @@ impl Context<'_> {
 }
 
 /// Keeps the file's line ends, its byte-order mark, and a link that leads to it.
-pub fn save(member: &Spec, text: &str) -> Result<()> {
-    let path = disk::real_path(&member.folder().join(MANIFEST_FILE));
+pub fn save(folder: &Utf8Path, text: &str) -> Result<()> {
+    let path = disk::real_path(&folder.join(MANIFEST_FILE));
     let old = disk::read(&path, MAX_FILE_BYTES as u64).map_err(cannot("read", &path))?;
     let old = old.unwrap_or_default();
     let text = if old.contains(&b'\r') {

@@ -2,6 +2,7 @@
 
 mod add;
 mod edit;
+mod enlist;
 mod metadata;
 mod remove;
 mod search;
@@ -11,6 +12,7 @@ mod vendor;
 mod yank;
 
 pub use add::{Addition, add};
+pub use enlist::enlist;
 pub use metadata::{Extent, metadata};
 pub use remove::remove;
 pub use search::{Found, search};

@@ -30,7 +30,7 @@ pub fn remove(
                 return Err(errors);
             }
             if effect == Effect::Apply {
-                edit::save(&member, &text)?;
+                edit::save(member.folder(), &text)?;
             }
             let message = "the other dependencies do not resolve, so the lockfile is unchanged";
             let warning = Diagnostic::warning(codes::LOCK_NOT_SAVED, message);
