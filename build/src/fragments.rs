@@ -84,7 +84,9 @@ pub fn fragments(
     let results = check_fragments(&parsed, &plan.root, &modules.view(root), &fragments);
     let (mut checked, mut errors) = (Vec::new(), Vec::new());
     for (position, (fragment, result)) in fragments.iter().zip(results).enumerate() {
-        let (Fragment::Property { file, .. } | Fragment::Setting { file, .. }) = fragment;
+        let (Fragment::Property { file, .. }
+        | Fragment::Expression { file, .. }
+        | Fragment::Setting { file, .. }) = fragment;
         let given = position
             .checked_sub(of_manifest)
             .map(|at| &mut overrides[at]);

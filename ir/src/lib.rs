@@ -47,7 +47,7 @@ pub use formula::*;
 pub use model::*;
 pub use op::*;
 pub use outcome::*;
-pub use replay::{ReplayError, replay};
+pub use replay::{ReplayError, conclude, replay};
 pub use types::*;
 pub use unfolded::*;
 pub use value::*;

@@ -46,7 +46,18 @@ pub fn replay(
         trace.steps.push((how, next.clone()));
         last = next;
     }
-    trace.end = ending(model, property, &trace, run.end)?;
+    conclude(model, property, verdict, trace, run.end)
+}
+
+/// The rest of [`replay`], for a trace whose steps are known to be real.
+pub fn conclude(
+    model: &Model,
+    property: &Property,
+    verdict: &Verdict,
+    mut trace: Trace,
+    end: RunEnd,
+) -> Result<Trace, ReplayError> {
+    trace.end = ending(model, property, &trace, end)?;
     if shows(model, &property.claim, verdict, &trace) {
         Ok(trace)
     } else {

@@ -1,6 +1,6 @@
 //! Values and types as text for people.
 
-use crate::{Model, Mover, Record, Type, TypeId, Types, Value};
+use crate::{Model, Move, Mover, Record, Type, TypeId, Types, Value};
 
 impl Types {
     pub fn show(&self, value: &Value, id: TypeId) -> String {
@@ -61,6 +61,11 @@ impl Types {
 }
 
 impl Model {
+    /// The label of a step in the model's transition system.
+    pub fn label(&self, step: &Move) -> String {
+        self.show_mover(step.mover)
+    }
+
     /// Such as `request(2)`.
     pub fn show_mover(&self, mover: Mover) -> String {
         let automaton = self.automaton(mover.automaton);

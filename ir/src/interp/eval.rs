@@ -1,38 +1,10 @@
 //! The meaning of expressions.
 
-use super::{Frame, Halt, MAX_DEPTH, MAX_WEIGHT, Machine, Problem, apply, cost, fault, limit};
+use super::{
+    Domain, Frame, Halt, MAX_DEPTH, MAX_WEIGHT, Machine, Problem, apply, cost, fault, limit,
+};
 use crate::{Clause, Expr, ExprKind, Logic, Op, Quantifier, Type, TypeId, Value};
 use mcspec_syntax::Location;
-
-/// What a loop, a choice or a quantifier ranges over. A range is never built as a set.
-pub(super) enum Domain {
-    Range(i64, i64),
-    Items(Value),
-}
-
-impl Domain {
-    /// The position of the last element; `None` when there is none.
-    pub(super) fn last(&self) -> Option<u64> {
-        match self {
-            Domain::Range(low, high) => (low <= high).then(|| high.abs_diff(*low)),
-            Domain::Items(value) => (value.items().len() as u64).checked_sub(1),
-        }
-    }
-
-    pub(super) fn nth(&self, position: u64) -> Value {
-        match self {
-            Domain::Range(low, _) => Value::Int(low.wrapping_add_unsigned(position)),
-            Domain::Items(value) => value.items()[position as usize].clone(),
-        }
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = Value> + '_ {
-        self.last()
-            .into_iter()
-            .flat_map(|last| 0..=last)
-            .map(|position| self.nth(position))
-    }
-}
 
 impl Machine<'_> {
     pub(super) fn eval(&mut self, expr: &Expr, frame: &mut Frame) -> Result<Value, Halt> {

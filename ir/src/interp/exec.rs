@@ -1,6 +1,6 @@
-//! The meaning of statements, along the one way that the odometer names.
+//! The meaning of statements, along the one way that the guide names.
 
-use super::{Frame, Halt, Machine, fault};
+use super::{Domain, Frame, Halt, Machine, fault};
 use crate::{Access, Expr, Label, Op, Place, Root, Stmt, StmtKind, Type, TypeId, Value};
 use mcspec_syntax::Location;
 
@@ -58,14 +58,14 @@ impl Machine<'_> {
             }
             StmtKind::Choose(local, domain) => {
                 let domain = self.domain(domain, frame)?;
-                let value = domain.nth(self.choose(domain.last(), location)?);
+                let value = domain.nth(self.choose(&domain, location)?);
                 let declared = &frame.locals[local.index()];
                 self.choices
                     .push((declared.name.clone(), declared.ty, value.clone()));
                 frame.values[local.index()] = value;
             }
             StmtKind::Either(branches) => {
-                let taken = self.choose((branches.len() as u64).checked_sub(1), location)?;
+                let taken = self.choose(&Domain::Range(1, branches.len() as i64), location)?;
                 return self.run(&branches[taken as usize], frame);
             }
             StmtKind::For(local, domain, body) => {
@@ -99,9 +99,11 @@ impl Machine<'_> {
         Ok(Flow::Next)
     }
 
-    fn choose(&mut self, last: Option<u64>, location: Location) -> Result<u64, Halt> {
+    fn choose(&mut self, options: &Domain, location: Location) -> Result<u64, Halt> {
         self.spend(1, location)?;
-        Ok(self.odometer.choose(last.ok_or(Halt::Blocked)?))
+        Ok(self
+            .guide
+            .pick(options, options.last().ok_or(Halt::Blocked)?))
     }
 
     fn assign(

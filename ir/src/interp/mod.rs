@@ -1,13 +1,15 @@
 //! The reference interpreter: the definition of the IR. It is written to be read, and every pass
 //! and engine is tested against it.
 //!
-//! A step with choices is run once for each way through it, with an [`Odometer`] saying which.
+//! A step with choices is run once for each way through it, with a [`Guide`] saying which.
 
 mod apply;
 mod eval;
 mod exec;
+mod guide;
 
 pub use apply::{MAX_DEPTH, MAX_WEIGHT, Problem, apply, cost};
+pub use guide::{Domain, Guide, Odometer};
 
 use crate::{Automaton, FnId, Local, Model, Move, Mover, State, TypeId, Value};
 use exec::Flow;
@@ -54,7 +56,18 @@ pub fn call(
     function: FnId,
     args: Vec<Value>,
 ) -> Result<Value, Halt> {
-    Machine::new(model, state).call(function, args, model.function(function).location)
+    call_guided(model, state, function, args, &mut Odometer::default())
+}
+
+/// The same, with a guide to ask for external functions.
+pub fn call_guided(
+    model: &Model,
+    state: &[Value],
+    function: FnId,
+    args: Vec<Value>,
+    guide: &mut dyn Guide,
+) -> Result<Value, Halt> {
+    Machine::new(model, state, guide).call(function, args, model.function(function).location)
 }
 
 /// Shows `visit` each way through the next step of `mover`, until it gives a result. The error is
@@ -64,6 +77,18 @@ pub fn find_way<T>(
     state: &[Value],
     mover: Mover,
     fuel: i64,
+    visit: impl FnMut(Way) -> Option<T>,
+) -> Result<Option<T>, Fault> {
+    find_way_guided(model, state, mover, fuel, &mut Odometer::default(), visit)
+}
+
+/// The same, for the ways that `guide` names.
+pub fn find_way_guided<T>(
+    model: &Model,
+    state: &[Value],
+    mover: Mover,
+    fuel: i64,
+    guide: &mut dyn Guide,
     mut visit: impl FnMut(Way) -> Option<T>,
 ) -> Result<Option<T>, Fault> {
     let automaton = model.automaton(mover.automaton);
@@ -78,7 +103,7 @@ pub fn find_way<T>(
 
     let mut machine = Machine {
         fuel,
-        ..Machine::new(model, state)
+        ..Machine::new(model, state, guide)
     };
     loop {
         let mut frame = Frame::new(
@@ -115,7 +140,7 @@ pub fn find_way<T>(
             Err(Halt::Limit(limit)) => return Err(*limit),
             Err(Halt::Blocked) => None,
         };
-        if found.is_some() || !machine.odometer.advance() {
+        if found.is_some() || !machine.guide.next_way() {
             return Ok(found);
         }
     }
@@ -136,10 +161,19 @@ pub fn all_ways(model: &Model, state: &[Value], fuel: i64) -> Result<Vec<Way>, F
 /// Shows `visit` each way through the model's `init`, blocked ones too so that it can give up.
 pub fn initial_states<B>(
     model: &Model,
+    visit: impl FnMut(Result<State, Halt>) -> ControlFlow<B>,
+) -> ControlFlow<B> {
+    initial_states_guided(model, &mut Odometer::default(), visit)
+}
+
+/// The same, for the ways that `guide` names.
+pub fn initial_states_guided<B>(
+    model: &Model,
+    guide: &mut dyn Guide,
     mut visit: impl FnMut(Result<State, Halt>) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
     let blank = vec![Value::UNIT; model.variables.len()];
-    let mut machine = Machine::new(model, &blank);
+    let mut machine = Machine::new(model, &blank, guide);
     loop {
         machine.fuel = FUEL;
         machine.choices.clear();
@@ -150,47 +184,16 @@ pub fn initial_states<B>(
         });
         let state = std::mem::replace(&mut machine.state, Cow::Borrowed(&blank));
         visit(ended.map(|()| state.into_owned()))?;
-        if !machine.odometer.advance() {
+        if !machine.guide.next_way() {
             return ControlFlow::Continue(());
         }
-    }
-}
-
-/// Counts through the ways of a step, depth first: one digit for each choice met.
-#[derive(Clone, Debug, Default)]
-pub struct Odometer {
-    /// The option taken, and the last one.
-    digits: Vec<(u64, u64)>,
-    position: usize,
-}
-
-impl Odometer {
-    /// Which option to take on this way, from 0 to `last`.
-    pub fn choose(&mut self, last: u64) -> u64 {
-        if self.position == self.digits.len() {
-            self.digits.push((0, last));
-        }
-        self.position += 1;
-        self.digits[self.position - 1].0
-    }
-
-    /// Moves to the next way, or back to the start if this was the last.
-    pub fn advance(&mut self) -> bool {
-        self.position = 0;
-        while let Some((taken, last)) = self.digits.pop() {
-            if taken < last {
-                self.digits.push((taken + 1, last));
-                return true;
-            }
-        }
-        false
     }
 }
 
 struct Machine<'a> {
     model: &'a Model,
     state: Cow<'a, [Value]>,
-    odometer: Odometer,
+    guide: &'a mut dyn Guide,
     choices: Vec<(String, TypeId, Value)>,
     fuel: i64,
     calls: u32,
@@ -219,13 +222,12 @@ impl<'a> Frame<'a> {
 }
 
 impl<'a> Machine<'a> {
-    fn new(model: &'a Model, state: &'a [Value]) -> Machine<'a> {
-        let (odometer, choices) = (Odometer::default(), Vec::new());
+    fn new(model: &'a Model, state: &'a [Value], guide: &'a mut dyn Guide) -> Machine<'a> {
         Machine {
             model,
             state: state.into(),
-            odometer,
-            choices,
+            guide,
+            choices: Vec::new(),
             fuel: FUEL,
             calls: 0,
             nesting: 0,

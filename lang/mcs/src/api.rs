@@ -51,6 +51,13 @@ pub enum Fragment {
         file: FileId,
         text: String,
     },
+    /// An expression of any type, to evaluate in a state. It gives one property of this name,
+    /// whose `Claim::Invariant` only holds the expression and is never checked.
+    Expression {
+        name: String,
+        file: FileId,
+        text: String,
+    },
     Setting {
         /// Such as `N` or `ring::N`.
         name: String,

@@ -8,7 +8,7 @@ use crate::types::Ty;
 use crate::{PropertyKind, codes};
 use mcspec_ir::interface::ItemKind;
 use mcspec_ir::module::{Claim, Leaf, Property};
-use mcspec_ir::{Formula, Quantifier, Temporal};
+use mcspec_ir::{Expectation, Formula, Quantifier, Temporal};
 
 impl<'a> Checker<'a> {
     pub(super) fn property(&mut self, property: &'a ast::Property) -> Property {
@@ -23,6 +23,16 @@ impl<'a> Checker<'a> {
             expect: property.expect,
             locals: frame.locals,
             claim,
+        }
+    }
+
+    /// An expression of any type, held as if it were an invariant.
+    pub(super) fn query(&mut self, written: &'a ast::Expr) -> Property {
+        let (value, frame) = self.in_frame(Context::Query, |checker| checker.expr(written, None));
+        Property {
+            expect: Expectation::Holds,
+            locals: frame.locals,
+            claim: Claim::Invariant(value.expr),
         }
     }
 

@@ -73,6 +73,7 @@ impl Tree {
                 text,
                 ..
             } => Tree::Property(parser::property(*file, text, *kind, *expect)),
+            Fragment::Expression { file, text, .. } => Tree::Value(parser::setting(*file, text)),
             Fragment::Setting { file, value, .. } => {
                 Tree::Value(parser::setting(*file, text_of(value)))
             }
@@ -104,6 +105,12 @@ impl<'a> Checker<'a> {
             ) => {
                 (self.file, self.text, self.loose_arrays) = (*file, text, false);
                 let item = self.property(tree.as_ref().map_err(Vec::clone)?);
+                let (name, span) = (name.clone(), Span::from(0..text.len()));
+                self.module.properties.push(Named { name, span, item });
+            }
+            (Fragment::Expression { name, file, text }, Tree::Value(tree), _) => {
+                (self.file, self.text, self.loose_arrays) = (*file, text, false);
+                let item = self.query(tree.as_ref().map_err(Vec::clone)?);
                 let (name, span) = (name.clone(), Span::from(0..text.len()));
                 self.module.properties.push(Named { name, span, item });
             }
