@@ -48,6 +48,10 @@ pub enum Reason {
     /// Of this module, or of one that it uses.
     InterfaceChanged(ModuleId),
     HadErrors,
+    /// The property, or the part of the model that it depends on.
+    ModelChanged,
+    OptionsChanged,
+    WasUnknown,
     EntryLost,
 }
 
@@ -63,6 +67,9 @@ impl fmt::Display for Reason {
                 return write!(f, "what it sees of `{module}` has changed");
             }
             Reason::HadErrors => "it did not compile last time",
+            Reason::ModelChanged => "it, or something that it depends on, has changed",
+            Reason::OptionsChanged => "the options have changed",
+            Reason::WasUnknown => "it was unknown last time",
             Reason::EntryLost => "its cache entry is missing or damaged",
         })
     }

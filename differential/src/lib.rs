@@ -8,5 +8,6 @@ mod engine;
 mod generate;
 mod naive;
 mod passes;
+mod slicing;
 mod support;
 mod temporal;

@@ -1,8 +1,8 @@
 use crate::generate::data_model;
 use crate::naive::Space;
-use crate::support::{compiled, for_each_model, instantiated};
+use crate::support::{compiled, for_each_model, instantiated, unfolded};
 use mcspec_ir::{Model, Mover, State, Value, interp};
-use mcspec_passes::{Effort, unfold_at};
+use mcspec_passes::Effort;
 use std::collections::BTreeSet;
 
 /// Who can move to where; `None` is a fault.
@@ -28,7 +28,7 @@ fn unfolding_keeps_every_step_and_predicate() {
             return false;
         };
         for effort in [Effort::Full, Effort::SharedInstances, Effort::Least] {
-            let unfolded = unfold_at(&model, effort);
+            let unfolded = unfolded(&model, effort);
             for (id, state) in space.states.iter().enumerate().take(space.steps.len()) {
                 let parts = unfolded.split(state);
                 assert_eq!(unfolded.join(&parts), *state);

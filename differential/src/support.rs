@@ -1,9 +1,9 @@
 use mcspec_explicit::{Codegen, Options};
 use mcspec_ir::interface::Interface;
 use mcspec_ir::module::ModuleId;
-use mcspec_ir::{Model, Outcome, PropertyId, replay};
+use mcspec_ir::{Model, Outcome, PropertyId, Unfolded, replay};
 use mcspec_lang_mcs::{Found, Surroundings};
-use mcspec_passes::{Builtins, Effort, Program, instantiate, prune, unfold_at};
+use mcspec_passes::{Builtins, Effort, Program, instantiate, prune, unfold_at, unfold_by_units};
 use mcspec_syntax::{Colors, Diagnostic, Sources, render, with_deep_stack};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
@@ -87,6 +87,13 @@ pub fn compiled(text: &str) -> Model {
     model
 }
 
+/// By units, as the pipeline does it.
+pub fn unfolded(model: &Model, effort: Effort) -> Unfolded {
+    unfold_by_units(model, &|units| {
+        units.iter().map(|unit| unfold_at(unit, effort)).collect()
+    })
+}
+
 pub fn all_properties(model: &Model) -> Vec<PropertyId> {
     (0..model.properties.len()).map(PropertyId::new).collect()
 }
@@ -106,14 +113,9 @@ pub fn check(
     effort: Effort,
     options: &Options,
 ) -> Vec<(Outcome, Option<usize>)> {
-    let outcomes = mcspec_explicit::check(
-        model,
-        &|| unfold_at(model, effort),
-        properties,
-        options,
-        &(),
-    )
-    .unwrap();
+    let outcomes =
+        mcspec_explicit::check(model, &|| unfolded(model, effort), properties, options, &())
+            .unwrap();
     let replayed = |(outcome, &id): (Outcome, &PropertyId)| {
         let property = model.property(id);
         let trace = outcome.run.as_ref().map(|run| {

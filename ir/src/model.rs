@@ -174,6 +174,13 @@ impl Automaton {
     }
 }
 
+impl Property {
+    pub fn predicates_and_probes(&self) -> Vec<FnId> {
+        let probes = self.premises.iter().map(|premise| premise.probe);
+        self.claim.predicates().into_iter().chain(probes).collect()
+    }
+}
+
 impl Claim {
     pub fn predicates(&self) -> Vec<FnId> {
         match self {

@@ -33,8 +33,12 @@ pub struct Coverage {
     pub transitions: u64,
     /// Every state within this many steps of an initial one was seen.
     pub depth: u64,
-    /// Whether these are the figures of the whole model.
+    /// Whether every reachable state was seen.
     pub complete: bool,
+    /// Whether the states are those of a slice of the model.
+    pub sliced: bool,
+    /// Whether the search was ended by time, memory or the user, so that another might get further.
+    pub cut_by_chance: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

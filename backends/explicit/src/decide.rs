@@ -94,6 +94,7 @@ impl Task<'_> {
         };
         let coverage = Coverage {
             complete: extent.is_complete,
+            cut_by_chance: matches!(cut, Some(Cut::Cancelled | Cut::Time | Cut::Memory(_))),
             ..search.coverage()
         };
         let search_time = limits.started.elapsed();

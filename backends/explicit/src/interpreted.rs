@@ -70,7 +70,9 @@ impl Stepper for InterpretedStepper<'_> {
         let Interpreted {
             model,
             labels,
-            interner, fuel } = self.system;
+            interner,
+            fuel,
+        } = self.system;
         let state = self.system.decode(words);
         let mut found = Expansion::default();
         let mut record = Vec::new();

@@ -116,6 +116,12 @@ fn effort(answer: &Answer) -> String {
         (Verdict::Violated, Some(steps)) => facts.push(format!("violated as expected in {steps}")),
         (Verdict::Violated, None) => facts.push("violated as expected".to_owned()),
         (_, Some(steps)) => facts.push(format!("shown in {steps}")),
+        (_, None) if answer.coverage.complete && answer.coverage.sliced => {
+            facts.push(format!(
+                "{} in its slice",
+                count(answer.coverage.states, "state")
+            ));
+        }
         (_, None) if answer.coverage.complete => facts.push(count(answer.coverage.states, "state")),
         (_, None) => {}
     }

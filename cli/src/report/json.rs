@@ -45,6 +45,9 @@ pub(super) fn property(answer: &Answer, base: Option<&Utf8Path>) -> Value {
     if coverage.complete {
         message["states"] = coverage.states.into();
         message["transitions"] = coverage.transitions.into();
+        if coverage.sliced {
+            message["sliced"] = true.into();
+        }
     }
     if let Some(story) = &answer.story {
         message["steps"] = story.length().into();

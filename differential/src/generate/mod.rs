@@ -2,10 +2,12 @@
 
 mod expr;
 mod graph;
+mod loose;
 mod stmt;
 mod types;
 
 pub use graph::{graph_model, wide_model};
+pub use loose::loose_model;
 
 use fastrand::Rng;
 use types::Ty;

@@ -2,9 +2,9 @@
 //! narrow a type as its assignments allow.
 
 mod liveness;
-mod narrow;
 
-use mcspec_ir::{Automaton, LocalId, Model, Type, TypeId, Types, Variable};
+use crate::bounds::Bounds;
+use mcspec_ir::{Automaton, LocalId, Model, Node, Type, TypeId, Types, Variable};
 
 pub fn prune(model: &mut Model) {
     let Model {
@@ -24,7 +24,16 @@ pub fn prune(model: &mut Model) {
             .iter_mut()
             .zip(live)
             .for_each(|(state, keeps)| state.keeps = keeps);
-        let narrowed = narrow::local_types(automaton, variables, functions, types);
+        let code = automaton
+            .states
+            .iter()
+            .flat_map(|state| state.action.iter().flatten())
+            .map(Node::Stmt);
+        let mut bounds = Bounds::new((variables, functions), types, &automaton.locals, code);
+        let mut narrowed: Vec<TypeId> = automaton.locals.iter().map(|local| local.ty).collect();
+        for &local in automaton.states.iter().flat_map(|state| &state.keeps) {
+            narrowed[local.index()] = bounds.local(local);
+        }
         type_control(automaton, variables, types, &|local| {
             narrowed[local.index()]
         });

@@ -24,10 +24,9 @@ impl Builder<'_> {
         if let Some(truth) = condition.truth() {
             return arm(self, truth);
         }
-        let (test, span) = (self.operand(condition), self.span);
+        let test = self.operand(condition);
         let then = self.arm(|builder| arm(builder, true))?;
         let otherwise = self.arm(|builder| arm(builder, false))?;
-        self.span = span;
         match (then, otherwise) {
             ((a, Some(first)), (b, Some(second)))
                 if a.len() + b.len() <= MAX_HOISTED && a.iter().chain(&b).all(is_cheap) =>

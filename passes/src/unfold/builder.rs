@@ -14,6 +14,9 @@ use rustc_hash::FxHashMap;
 const MAX_STATEMENTS: usize = 60_000;
 const MAX_WORK: usize = 4_000_000;
 
+/// Unfolded code has no places: a fault in it is explained by replaying the original.
+pub(super) const NOWHERE: Span = Span { start: 0, end: 0 };
+
 /// How much is expanded. Code that grows too large is unfolded again with less.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -62,7 +65,6 @@ pub(super) struct Builder<'m> {
     pub inlining: Vec<FnId>,
     /// How many expressions are open. Within one, no variable can change.
     pub expressions: usize,
-    pub span: Span,
     pub code: Block,
     /// Code to put in place of the empty scope with this label.
     pub patches: FxHashMap<Label, Block>,
@@ -87,7 +89,6 @@ impl<'m> Builder<'m> {
             frame: Frame::default(),
             inlining: Vec::new(),
             expressions: 0,
-            span: Span::default(),
             code: Vec::new(),
             patches: FxHashMap::default(),
             process: None,
@@ -133,7 +134,7 @@ impl<'m> Builder<'m> {
 
     pub fn push(&mut self, kind: StmtKind) {
         self.work += 1;
-        self.code.push(Stmt::new(kind, self.span));
+        self.code.push(Stmt::new(kind, NOWHERE));
     }
 
     pub fn label(&mut self) -> Label {
@@ -157,7 +158,7 @@ impl<'m> Builder<'m> {
             Atom::Local(local) => ExprKind::Local(*local),
             Atom::Var(var) => ExprKind::Var(*var),
         };
-        Expr::new(kind, leaf.kind, self.span)
+        Expr::new(kind, leaf.kind, NOWHERE)
     }
 
     pub fn operands(&self, leaves: &[Leaf]) -> Vec<Expr> {
@@ -174,7 +175,7 @@ impl<'m> Builder<'m> {
         let (local, leaf) = self.fresh(sort);
         self.code.push(Stmt::assign(
             Root::Local(local),
-            Expr::new(kind, sort.0, self.span),
+            Expr::new(kind, sort.0, NOWHERE),
         ));
         leaf
     }

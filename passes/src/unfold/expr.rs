@@ -74,7 +74,6 @@ impl Builder<'_> {
     }
 
     fn evaluate(&mut self, expr: &Expr) -> Built<Sym> {
-        self.span = expr.span;
         match &expr.kind {
             ExprKind::Literal(value) => Ok(Sym::constant(value.clone())),
             ExprKind::Local(local) => Ok(self.frame.env[local.index()]

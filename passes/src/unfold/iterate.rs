@@ -1,6 +1,6 @@
 //! Loops, quantifiers and comprehensions: unrolled over what is known, and kept otherwise.
 
-use super::builder::{Builder, Built, Effort, Stop};
+use super::builder::{Builder, Built, Effort, NOWHERE, Stop};
 use super::sym::{INT, Leaf, OPAQUE, Sort, Sym, sort_of};
 use mcspec_ir::interp::MAX_WEIGHT;
 use mcspec_ir::{
@@ -116,7 +116,7 @@ impl Builder<'_> {
                     let value = test(builder, &element)?.scalar();
                     builder.set(cell, &value);
                     let goes_on = is_undecided(builder, &value);
-                    let leave = vec![Stmt::new(StmtKind::Exit(decided), builder.span)];
+                    let leave = vec![Stmt::new(StmtKind::Exit(decided), NOWHERE)];
                     builder.push(StmtKind::If(builder.operand(&goes_on), Vec::new(), leave));
                     Ok(())
                 })

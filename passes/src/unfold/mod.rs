@@ -19,14 +19,16 @@ mod stmt;
 mod store;
 mod sweep;
 mod sym;
+mod units;
 mod ways;
 
 pub use builder::Effort;
+pub use units::unfold_by_units;
 
 use builder::{Builder, Stop};
 use mcspec_ir::{
-    Automaton, AutomatonId, ControlState, Effects, Expr, FnId, Function, Model, Mover, Routine,
-    Shape, Unfolded, UnitId, Value, Variable,
+    Automaton, AutomatonId, ControlState, Effects, Expr, FnId, Function, Model, Mover, Property,
+    Routine, Shape, Unfolded, Value, Variable,
 };
 use std::collections::BTreeMap;
 use sym::Sym;
@@ -38,17 +40,27 @@ pub fn unfold(model: &Model) -> Unfolded {
 
 /// With no more than this effort.
 pub fn unfold_at(model: &Model, effort: Effort) -> Unfolded {
-    let unfolder = Unfolder {
-        effort,
-        ..Unfolder::new(model)
-    };
-    let pieces = (0..model.units.len())
-        .map(|unit| unfolder.unit(UnitId::new(unit)))
-        .collect();
-    unfolder.link(pieces)
+    let unfolder = Unfolder::new(model, effort);
+    let actions = (0..model.automata.len()).flat_map(|index| {
+        unfolder.within_budget(|effort| unfolder.automaton(AutomatonId::new(index), effort))
+    });
+    let (origins, automata): (Vec<Mover>, Vec<Automaton>) = actions.unzip();
+    let functions = unfolder.functions(&automata);
+    let Unfolder {
+        mut target, shapes, ..
+    } = unfolder;
+    target.automata = automata;
+    functions
+        .into_iter()
+        .for_each(|(id, routine)| target.functions[id.index()].routine = routine);
+    Unfolded {
+        model: target,
+        shapes,
+        origins,
+    }
 }
 
-/// What the units of one model share while each is unfolded.
+/// What all code of one model shares while it is unfolded.
 struct Unfolder<'m> {
     source: &'m Model,
     effort: Effort,
@@ -59,90 +71,86 @@ struct Unfolder<'m> {
     stored: Vec<Sym>,
     /// For each function: whether it reads a variable, itself or through a call.
     reads_state: Vec<bool>,
-    /// By unit.
-    automata: Vec<Vec<AutomatonId>>,
-    predicates: Vec<Vec<FnId>>,
 }
 
-/// The unfolded code of one unit.
-#[derive(Default)]
-struct Piece {
-    automata: Vec<(Mover, Automaton)>,
-    /// Its predicates, and the functions that its code still calls.
-    functions: BTreeMap<FnId, Routine>,
+/// The result before any code is unfolded.
+fn skeleton(source: &Model) -> Unfolded {
+    let mut types = source.types.clone();
+    let mut variables: Vec<Variable> = Vec::new();
+    let shapes = source
+        .variables
+        .iter()
+        .map(|variable| shapes::split(variable, &mut types, &mut variables))
+        .collect();
+    let emptied = |function: &Function| Function {
+        name: function.name.clone(),
+        routine: no_code(),
+        ..*function
+    };
+    let model = Model {
+        units: source.units.clone(),
+        types,
+        variables,
+        functions: source.functions.iter().map(emptied).collect(),
+        init: Vec::new(),
+        automata: Vec::new(),
+        finished: source.finished,
+        properties: source.properties.clone(),
+    };
+    Unfolded {
+        model,
+        shapes,
+        origins: Vec::new(),
+    }
+}
+
+/// Of a function that nothing needs.
+fn no_code() -> Routine {
+    Routine::of_expr(Vec::new(), Expr::unit(builder::NOWHERE))
 }
 
 impl<'m> Unfolder<'m> {
-    fn new(source: &'m Model) -> Unfolder<'m> {
-        let mut types = source.types.clone();
-        let mut variables: Vec<Variable> = Vec::new();
-        let shapes: Vec<Shape> = source
-            .variables
-            .iter()
-            .map(|variable| shapes::split(variable, &mut types, &mut variables))
-            .collect();
-        let emptied = |function: &Function| Function {
-            name: function.name.clone(),
-            routine: Routine::of_expr(Vec::new(), Expr::unit(function.location.span)),
-            ..*function
-        };
-        let target = Model {
-            units: source.units.clone(),
-            types,
-            variables,
-            functions: source.functions.iter().map(emptied).collect(),
-            init: Vec::new(),
-            automata: Vec::new(),
-            finished: source.finished,
-            properties: source.properties.clone(),
-        };
-        let mut automata = vec![Vec::new(); source.units.len()];
-        for (index, automaton) in source.automata.iter().enumerate() {
-            automata[automaton.unit.index()].push(AutomatonId::new(index));
-        }
-        let mut predicates = vec![Vec::new(); source.units.len()];
-        let of_properties = source.properties.iter().flat_map(|property| {
-            property
-                .claim
-                .predicates()
-                .into_iter()
-                .chain(property.premises.iter().map(|premise| premise.probe))
-        });
-        for predicate in of_properties.chain([source.finished]) {
-            predicates[source.function(predicate).unit.index()].push(predicate);
-        }
+    fn new(source: &'m Model, effort: Effort) -> Unfolder<'m> {
+        let Unfolded {
+            model: target,
+            shapes,
+            ..
+        } = skeleton(source);
         let stored = shapes
             .iter()
             .map(|shape| Sym::stored(shape, &target))
             .collect();
         Unfolder {
             source,
-            effort: Effort::Full,
+            effort,
             target,
             shapes,
             stored,
             reads_state: state_readers(source),
-            automata,
-            predicates,
         }
     }
 
-    fn unit(&self, unit: UnitId) -> Piece {
-        let mut piece = Piece::default();
-        let mut waiting = self.predicates[unit.index()].clone();
-        for &id in &self.automata[unit.index()] {
-            piece
-                .automata
-                .extend(self.within_budget(|effort| self.automaton(id, effort)));
-        }
+    /// The predicates, and whatever unfolded code still calls.
+    fn functions(&self, automata: &[Automaton]) -> BTreeMap<FnId, Routine> {
         let mut called = Effects::default();
-        for (_, automaton) in &piece.automata {
-            let action = automaton.states[0].action.as_deref().unwrap_or_default();
+        for action in automata
+            .iter()
+            .filter_map(|automaton| automaton.states[0].action.as_ref())
+        {
             mcspec_ir::walk_block(action, &mut |node| called.note(node));
         }
-        waiting.extend(called.calls);
+        let predicates = self
+            .source
+            .properties
+            .iter()
+            .flat_map(Property::predicates_and_probes);
+        let mut waiting: Vec<FnId> = predicates
+            .chain([self.source.finished])
+            .chain(called.calls)
+            .collect();
+        let mut functions = BTreeMap::new();
         while let Some(id) = waiting.pop() {
-            piece.functions.entry(id).or_insert_with(|| {
+            functions.entry(id).or_insert_with(|| {
                 let routine = self.within_budget(|effort| Builder::new(self, effort).function(id));
                 let mut called = Effects::default();
                 routine.walk(&mut |node| called.note(node));
@@ -150,7 +158,7 @@ impl<'m> Unfolder<'m> {
                 routine
             });
         }
-        piece
+        functions
     }
 
     /// One action for each control state and, effort allowing, for each instance.
@@ -202,24 +210,6 @@ impl<'m> Unfolder<'m> {
             .skip_while(|&effort| effort != self.effort)
             .find_map(|effort| attempt(effort).ok());
         done.expect("the least effort has no budget to exceed")
-    }
-
-    fn link(mut self, pieces: Vec<Piece>) -> Unfolded {
-        let mut origins = Vec::new();
-        for piece in pieces {
-            for (origin, automaton) in piece.automata {
-                origins.push(origin);
-                self.target.automata.push(automaton);
-            }
-            for (id, routine) in piece.functions {
-                self.target.functions[id.index()].routine = routine;
-            }
-        }
-        Unfolded {
-            model: self.target,
-            shapes: self.shapes,
-            origins,
-        }
     }
 }
 

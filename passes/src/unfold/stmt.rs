@@ -1,6 +1,6 @@
 //! Unfolds statements whose ways join again.
 
-use super::builder::{Builder, Built};
+use super::builder::{Builder, Built, NOWHERE};
 use super::iterate::Domain;
 use super::store::Key;
 use super::sym::{Leaf, Sym};
@@ -16,7 +16,6 @@ impl Builder<'_> {
 
     pub fn statement(&mut self, stmt: &Stmt) -> Built<()> {
         self.spend(1)?;
-        self.span = stmt.span;
         match &stmt.kind {
             StmtKind::Assign(place, value) => self.assign(place, value),
             StmtKind::Await(condition) => self.await_each(condition),
@@ -77,7 +76,7 @@ impl Builder<'_> {
             Op::RangeInclusive,
             self.operands(&[low.clone(), last]),
             TypeId::OPAQUE,
-            self.span,
+            NOWHERE,
         );
         self.push(StmtKind::Choose(local, range));
         Ok(chosen)

@@ -65,14 +65,7 @@ impl<'a> Compiled<'a> {
         };
         let wanted = properties
             .iter()
-            .map(|&id| model.property(id))
-            .flat_map(|property| {
-                property
-                    .claim
-                    .predicates()
-                    .into_iter()
-                    .chain(property.premises.iter().map(|premise| premise.probe))
-            });
+            .flat_map(|&id| model.property(id).predicates_and_probes());
         let wanted: Vec<FnId> = wanted.chain([model.finished]).collect();
         let code = generate::generate(unfolded, &wanted, &layout, labels, &mut shared)?;
         // SAFETY: `generate` gave these functions the signature of `Entry`, and they stay valid

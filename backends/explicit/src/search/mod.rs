@@ -163,7 +163,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// `complete` is for the caller to say.
+    /// Only its figures.
     pub fn coverage(&self) -> Coverage {
         let transitions = self.workers.iter().map(|worker| worker.transitions).sum();
         let depth = self.depth.saturating_sub(self.is_complete().into()) as u64;
@@ -171,7 +171,7 @@ impl<'a> Search<'a> {
             states: self.states,
             transitions,
             depth,
-            complete: false,
+            ..Coverage::default()
         }
     }
 
