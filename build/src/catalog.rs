@@ -1,10 +1,11 @@
 //! Which modules exist, and which one a path means.
 
+use crate::language::{Language, MCS};
 use crate::project::{Layout, Package, Project, Role};
-use crate::{Events, codes, language};
+use crate::{Events, codes};
 use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
+use mcspec_front::Found;
 use mcspec_ir::module::ModuleId;
-use mcspec_lang_mcs::Found;
 use mcspec_syntax::Diagnostic;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::ErrorKind;
@@ -19,6 +20,8 @@ pub struct Catalog<'a> {
     /// By package, then by path.
     modules: Vec<BTreeMap<Vec<String>, Origin>>,
     by_name: BTreeMap<&'a str, usize>,
+    /// For each file of a model's `path`: the one before it, if any.
+    load_order: BTreeMap<ModuleId, Option<ModuleId>>,
     /// The folders around a lone file that have been listed.
     listed: BTreeSet<Utf8PathBuf>,
     events: &'a dyn Events,
@@ -38,6 +41,7 @@ impl<'a> Catalog<'a> {
             packages,
             modules: packages.iter().map(|_| BTreeMap::new()).collect(),
             by_name: packages.iter().map(|p| p.name.as_str()).zip(0..).collect(),
+            load_order: BTreeMap::new(),
             listed: BTreeSet::new(),
             events,
             errors: Vec::new(),
@@ -68,6 +72,24 @@ impl<'a> Catalog<'a> {
         &self.modules[self.package_of(module)][&module.path]
     }
 
+    pub fn language(&self, module: &ModuleId) -> &'static Language {
+        self.origin(module).language()
+    }
+
+    pub fn loaded_before(&self, module: &ModuleId) -> Option<&ModuleId> {
+        self.load_order.get(module)?.as_ref()
+    }
+
+    /// The modules to compile whether or not any is used. Where a package loads its files in order,
+    /// one that no model lists may well need others before it, so is left out.
+    pub fn roots_of(&self, package: usize) -> impl Iterator<Item = ModuleId> {
+        let mut listed = self.load_order.iter();
+        let ordered = listed.any(|(id, before)| before.is_some() && self.package_of(id) == package);
+        self.modules_of(package).filter(move |id| {
+            !(ordered && self.language(id).loads_in_order) || self.load_order.contains_key(id)
+        })
+    }
+
     pub fn contains(&self, package: usize, path: &[String]) -> bool {
         self.modules[package].contains_key(path)
     }
@@ -78,8 +100,32 @@ impl<'a> Catalog<'a> {
             .map(move |path| self.id(package, path))
     }
 
-    /// The module in a model's `.mcs` file. One outside `src/` gets a path that no `use` can name.
-    pub fn add_root(&mut self, package: usize, file: &Utf8Path) -> ModuleId {
+    /// The modules in the files of a model, in order. A file that two models load after different
+    /// ones is two modules.
+    pub fn add_roots<'p>(
+        &mut self,
+        package: usize,
+        files: impl IntoIterator<Item = &'p Utf8Path>,
+    ) -> Vec<ModuleId> {
+        let mut ids: Vec<ModuleId> = Vec::new();
+        for file in files {
+            let (own, before) = (self.add_root(package, file), ids.last().cloned());
+            let mut id = own.clone();
+            for copy in 2.. {
+                if *self.load_order.entry(id.clone()).or_insert(before.clone()) == before {
+                    break;
+                }
+                id.path = vec![format!("{own} ({copy})")];
+                self.modules[package].insert(id.path.clone(), Origin::File(file.to_owned()));
+            }
+            ids.push(id);
+        }
+        ids
+    }
+
+    /// The module in a model's file. One that is outside `src/`, or in a language that has no
+    /// modules, gets a path that no `use` can name.
+    fn add_root(&mut self, package: usize, file: &Utf8Path) -> ModuleId {
         let file: Utf8PathBuf = file
             .components()
             .filter(|c| *c != Utf8Component::CurDir)
@@ -87,6 +133,7 @@ impl<'a> Catalog<'a> {
         let path = self.module_path(package, &file).filter(|path| {
             let taken = self.modules[package].get(path);
             !matches!(taken, Some(Origin::File(other)) if *other != file)
+                && Language::of(&file).is_some_and(Language::has_modules)
         });
         let path = path.unwrap_or_else(|| vec![file.iter().collect::<Vec<_>>().join("/")]);
         let id = self.id(package, &path);
@@ -123,9 +170,12 @@ impl<'a> Catalog<'a> {
     /// The module whose whole path, as written in `from`, is `segments`. Offers no candidates.
     pub fn find(&self, from: &ModuleId, segments: &[String]) -> Found {
         let package = self.package_of(from);
-        let own = self
-            .contains(package, segments)
-            .then(|| self.id(package, segments));
+        let imports = self.language(from).imports;
+        let offers = |package: usize, path: &[String]| {
+            let origin = self.modules[package].get(path);
+            origin.is_some_and(|origin| origin.language().extension == imports)
+        };
+        let own = offers(package, segments).then(|| self.id(package, segments));
         let outside = segments
             .split_first()
             .and_then(|(first, rest)| Some((self.dependency(from, first)?, first, rest)));
@@ -135,10 +185,10 @@ impl<'a> Catalog<'a> {
             let path = if rest.is_empty() { &lib } else { rest };
             let first = std::slice::from_ref(first);
             // `use std::x` in a file named `std.mcs` does not mean that file.
-            if self.contains(package, first) && first != from.path {
+            if offers(package, first) && first != from.path {
                 return Found::Ambiguous(vec![self.id(package, first), self.id(dependency, path)]);
             }
-            if rest != lib && self.contains(dependency, path) {
+            if rest != lib && offers(dependency, path) {
                 found.retain(|own| own != from);
                 found.push(self.id(dependency, path));
             }
@@ -155,10 +205,11 @@ impl<'a> Catalog<'a> {
     /// The paths that `from` can write.
     pub fn paths_in_reach(&self, from: &ModuleId) -> Vec<String> {
         let package = self.package_of(from);
+        let imports = self.language(from).imports;
         let paths = |package: usize| {
-            self.modules[package]
-                .keys()
-                .filter(|path| !is_outside(path))
+            let all = self.modules[package].iter();
+            all.filter(|(path, origin)| origin.language().extension == imports && !is_outside(path))
+                .map(|(path, _)| path)
         };
         let mut all: Vec<String> = paths(package).map(|path| path.join("::")).collect();
         for (name, &dependency) in &self.packages[package].dependencies {
@@ -237,7 +288,7 @@ impl<'a> Catalog<'a> {
             };
             let shown = Utf8PathBuf::from(path.to_string_lossy().into_owned());
             let absent = [ErrorKind::NotFound, ErrorKind::NotADirectory];
-            if language::is_mcs(&shown) {
+            if self.is_module(package, &shown) {
                 if entry.as_ref().is_ok_and(DirEntry::path_is_symlink) {
                     self.announce_file(package, &shown);
                 }
@@ -252,10 +303,31 @@ impl<'a> Catalog<'a> {
         }
     }
 
+    /// Around a lone file, only what it could use is one.
+    fn is_module(&self, package: usize, file: &Utf8Path) -> bool {
+        Language::of(file).is_some_and(|language| match &self.packages[package].layout {
+            Layout::File(lone) => {
+                Language::of(lone).is_some_and(|lone| lone.imports == language.extension)
+            }
+            _ => language.has_modules(),
+        })
+    }
+
+    /// Where two languages want one name, `.mcs` gets it; the other file can still be a model's.
     fn add_file(&mut self, package: usize, file: Utf8PathBuf) {
         let Some(path) = self.module_path(package, &file) else {
             return;
         };
+        let extension = |origin: &Origin| origin.language().extension;
+        let own = extension(&Origin::File(file.clone()));
+        if let Some(other) = self.modules[package].get(&path).map(extension)
+            && other != own
+        {
+            if own == MCS.extension {
+                self.modules[package].insert(path, Origin::File(file));
+            }
+            return;
+        }
         let replaced = self.modules[package].insert(path, Origin::File(file.clone()));
         if let Some(Origin::File(other)) = replaced
             && other != file
@@ -269,6 +341,15 @@ impl<'a> Catalog<'a> {
     }
 }
 
+impl Origin {
+    fn language(&self) -> &'static Language {
+        match self {
+            Origin::File(file) => Language::of(file).unwrap_or(&MCS),
+            Origin::Embedded(_) => &MCS,
+        }
+    }
+}
+
 fn is_outside(path: &[String]) -> bool {
-    matches!(path, [only] if language::is_mcs(Utf8Path::new(only)))
+    matches!(path, [only] if Language::of(Utf8Path::new(only)).is_some())
 }

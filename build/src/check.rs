@@ -1,12 +1,12 @@
 //! Picks the properties to check, has them decided, and reports each answer.
 
-use crate::decide::{Task, decide};
+use crate::decide::{Decision, Task, decide};
 use crate::link::name_model;
 use crate::pipeline::Pipeline;
 use crate::plan::{Plan, choices};
 use crate::traces::TraceFolder;
 use crate::{Answer, Options, backend, codes, doubts};
-use mcspec_ir::{Doubt, Model, PropertyId, Trace, itf};
+use mcspec_ir::{Claim, Doubt, Function, Model, PropertyId, Trace, itf};
 use mcspec_syntax::{Diagnostic, FileId, Location, Sources, nearest};
 use std::collections::{BTreeMap, HashSet};
 
@@ -14,18 +14,21 @@ use std::collections::{BTreeMap, HashSet};
 pub struct Subject<'a> {
     plan: &'a Plan<'a>,
     model: Model,
+    /// For CTL, if it differs: the model with all its inputs in the state.
+    branching: Option<Model>,
     properties: Vec<PropertyId>,
 }
 
 pub fn select_properties<'a>(
     plans: &'a [Plan],
-    models: Vec<Model>,
+    models: Vec<(Model, Option<Model>)>,
     options: &Options,
 ) -> Result<Vec<Subject<'a>>, Vec<Diagnostic>> {
     let filter = options.filter.as_deref().unwrap_or_default();
-    let subjects = plans.iter().zip(models).map(|(plan, model)| {
+    let subjects = plans.iter().zip(models).map(|(plan, (model, twin))| {
         let mut subject = Subject {
             plan,
+            branching: twin.filter(|twin| twin.variables.len() > model.variables.len()),
             model,
             properties: Vec::new(),
         };
@@ -40,6 +43,11 @@ pub fn select_properties<'a>(
         return Err(vec![no_match(filter, &subjects)]);
     }
     let mut errors = Vec::new();
+    for error in subjects.iter().flat_map(Subject::unconstrained_inputs) {
+        if !errors.contains(&error) {
+            errors.push(error);
+        }
+    }
     for subject in subjects.iter().filter(|_| options.backend.is_none()) {
         for error in subject
             .properties
@@ -110,22 +118,16 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn check(&mut self, subject: usize, properties: &[PropertyId]) -> Result<(), Diagnostic> {
-        let Subject { plan, model, .. } = &self.subjects[subject];
+        let this = &self.subjects[subject];
+        let Subject { plan, model, .. } = this;
         let Pipeline {
             project,
             options,
             events,
-            cache,
+            ..
         } = self.pipeline;
         events.checking(&plan.name, properties.len(), self.sources);
-        let decisions = decide(&Task {
-            name: &plan.name,
-            model,
-            properties,
-            options,
-            cache,
-            events: *events,
-        })?;
+        let decisions = this.decide(properties, self.pipeline)?;
         for (&id, decision) in properties.iter().zip(&decisions) {
             for &doubt in &decision.outcome.doubts {
                 self.raise(subject, id, doubt);
@@ -134,6 +136,7 @@ impl Checker<'_> {
         let all: Vec<&str> = model.properties.iter().map(|p| p.name.as_str()).collect();
         let traces = TraceFolder::open(options.target_dir.join(&plan.traces), &all);
         for (&id, decision) in properties.iter().zip(decisions) {
+            let model = this.branching_for(id).unwrap_or(model);
             let names = [project.packages[plan.package].name.as_str(), &plan.name];
             let (mut answer, trace) = Answer::confirm(names, model, model.property(id), decision);
             let document = trace.map(|trace| document(model, &trace, &answer));
@@ -161,6 +164,76 @@ impl Checker<'_> {
 }
 
 impl Subject<'_> {
+    fn branching_for(&self, property: PropertyId) -> Option<&Model> {
+        let is_ctl = matches!(self.model.property(property).claim, Claim::Ctl(_));
+        self.branching.as_ref().filter(|_| is_ctl)
+    }
+
+    fn decide(
+        &self,
+        properties: &[PropertyId],
+        pipeline: &Pipeline,
+    ) -> Result<Vec<Decision>, Diagnostic> {
+        let decide_on = |model, properties: &[PropertyId]| match properties {
+            [] => Ok(Vec::new()),
+            _ => decide(&Task {
+                name: &self.plan.name,
+                model,
+                properties,
+                options: pipeline.options,
+                cache: &pipeline.cache,
+                events: pipeline.events,
+            }),
+        };
+        let Some(branching) = &self.branching else {
+            return decide_on(&self.model, properties);
+        };
+        let is_linear = |id: &PropertyId| self.branching_for(*id).is_none();
+        let (linear, ctl): (Vec<_>, Vec<_>) = properties.iter().copied().partition(is_linear);
+        let (linear, mut ctl) = (
+            decide_on(&self.model, &linear)?,
+            decide_on(branching, &ctl)?,
+        );
+        // Counts leave out the inputs that no property reads.
+        let mut counts = linear.iter().map(|decision| decision.outcome.coverage);
+        if let Some(whole) = counts.find(|coverage| coverage.complete && !coverage.sliced) {
+            let all = ctl
+                .iter_mut()
+                .map(|decision| &mut decision.outcome.coverage);
+            all.filter(|own| own.complete).for_each(|own| *own = whole);
+        }
+        let mut both = [ctl.into_iter(), linear.into_iter()];
+        let next = |id: &PropertyId| both[usize::from(is_linear(id))].next();
+        Ok(properties.iter().filter_map(next).collect())
+    }
+
+    fn unconstrained_inputs(&self) -> impl Iterator<Item = Diagnostic> {
+        let functions = self.model.functions.iter();
+        let asked = functions.filter(|it| it.routine.is_asked() && !self.properties.is_empty());
+        asked.map(
+            |Function {
+                 name,
+                 location,
+                 routine,
+                 ..
+             }| {
+                let message = format!("the external function `{name}` has no constraint");
+                let arguments: Vec<String> =
+                    (1..=routine.params).map(|i| format!("x{i}")).collect();
+                let applied = match routine.params {
+                    0 => name.clone(),
+                    _ => format!("{name} ({})", arguments.join(", ")),
+                };
+                Diagnostic::error(codes::UNCONSTRAINED, message)
+                    .label(*location, "a check must try each value that this can have")
+                    .help(format!(
+                        "add a constraint after its type: `with {applied} in {{ ... }}`"
+                    ))
+                    .note("`mcspec run` needs none: it asks for each value")
+            },
+        )
+    }
+
     fn full_name(&self, property: PropertyId) -> String {
         format!("{}::{}", self.plan.name, self.model.property(property).name)
     }

@@ -9,6 +9,7 @@ pub const BACKEND: &str = "E0806";
 pub const NO_MATCH: &str = "E0807";
 pub const UNKNOWN_PROPERTY: &str = "E0808";
 pub const INTERNAL: &str = "E0809";
+pub const UNCONSTRAINED: &str = "E0830";
 
 pub const NEVER_FIRES: &str = "W0501";
 pub const PREMISE_NEVER_TRUE: &str = "W0502";

@@ -6,9 +6,9 @@ use crate::graph::{Graph, Health, Node, module_of};
 use crate::ledger::{Ledger, Record, Records};
 use crate::{Reason, parallel};
 use mcspec_cache::Key;
+use mcspec_front::{Found, Surroundings};
 use mcspec_ir::interface::Interface;
 use mcspec_ir::module::{Module, ModuleId};
-use mcspec_lang_mcs::{Found, Surroundings, check, parse};
 use mcspec_syntax::{Diagnostic, Sources, deep_thread};
 use serde::{Deserialize, Serialize};
 use std::num::NonZeroUsize;
@@ -204,6 +204,10 @@ impl Surroundings for View<'_> {
             .as_ref()?
             .interface()
     }
+
+    fn loaded_before(&self) -> Option<&ModuleId> {
+        self.modules.catalog.loaded_before(&self.node.id)
+    }
 }
 
 impl<'a> Compiler<'a> {
@@ -272,8 +276,8 @@ impl<'a> Compiler<'a> {
             return (None, Vec::new());
         }
         let parsed = node.parsed.lock().ok().and_then(|mut parsed| parsed.take());
-        let parsed = parsed.unwrap_or_else(|| parse(node.file, self.sources.text(node.file)));
-        let checked = check(&parsed, &node.id, &view);
+        let parsed = parsed.unwrap_or_else(|| node.parse(self.sources));
+        let checked = parsed.check(&node.id, &view);
         let mut diagnostics = parsed.diagnostics().to_vec();
         diagnostics.extend(checked.diagnostics);
         let sound = context.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));

@@ -3,9 +3,9 @@
 use crate::compile::Modules;
 use crate::plan::Plan;
 use crate::{Options, codes};
+use mcspec_front::{Fragment, PropertyKind, SettingText};
 use mcspec_ir::Expectation;
 use mcspec_ir::module::Module;
-use mcspec_lang_mcs::{Fragment, PropertyKind, SettingText, check_fragments, parse};
 use mcspec_resolver::manifest::{self, Expected, ValueKind};
 use mcspec_syntax::{Diagnostic, FileId, Sources, Span};
 use std::collections::BTreeMap;
@@ -73,20 +73,17 @@ pub fn fragments(
     sources: &mut Sources,
 ) -> Result<Vec<(FileId, Module)>, Vec<Diagnostic>> {
     let mut fragments = manifest_fragments(plan, sources);
+    fragments.extend(entry(plan, modules));
     let of_manifest = fragments.len();
     fragments.extend(overrides.iter().map(|each| each.fragment.clone()));
     if fragments.is_empty() {
         return Ok(Vec::new());
     }
     let root = modules.graph.index[&plan.root];
-    let file = modules.graph.nodes[root].file;
-    let parsed = parse(file, sources.text(file));
-    let results = check_fragments(&parsed, &plan.root, &modules.view(root), &fragments);
+    let parsed = modules.graph.nodes[root].parse(sources);
+    let results = parsed.check_fragments(&plan.root, &modules.view(root), &fragments);
     let (mut checked, mut errors) = (Vec::new(), Vec::new());
     for (position, (fragment, result)) in fragments.iter().zip(results).enumerate() {
-        let (Fragment::Property { file, .. }
-        | Fragment::Expression { file, .. }
-        | Fragment::Setting { file, .. }) = fragment;
         let given = position
             .checked_sub(of_manifest)
             .map(|at| &mut overrides[at]);
@@ -97,7 +94,7 @@ pub fn fragments(
             (result, given) => {
                 given.into_iter().for_each(|given| given.applied = true);
                 match result {
-                    Ok(module) => checked.push((*file, module)),
+                    Ok(module) => checked.push((fragment.file(), module)),
                     Err(why) => errors.extend(why),
                 }
             }
@@ -108,6 +105,19 @@ pub fn fragments(
     } else {
         Err(errors)
     }
+}
+
+fn entry(plan: &Plan, modules: &Modules) -> Option<Fragment> {
+    let root = &modules.graph.nodes[modules.graph.index[&plan.root]];
+    let name = plan.table.and_then(|(table, manifest)| {
+        let entry = table.entry.as_ref()?;
+        Some((entry.value.clone(), entry.span.at(manifest)))
+    });
+    root.language.has_entry.then_some(Fragment::Entry {
+        name,
+        file: root.file,
+        inputs: plan.inputs,
+    })
 }
 
 fn manifest_fragments(plan: &Plan, sources: &mut Sources) -> Vec<Fragment> {

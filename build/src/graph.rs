@@ -2,12 +2,13 @@
 
 use crate::cache::encode;
 use crate::catalog::{Catalog, Origin};
+use crate::language::Language;
 use crate::ledger::Ledger;
 use crate::{codes, parallel};
 use camino::Utf8Path;
 use mcspec_cache::Key;
+use mcspec_front::{Found, Syntax, UsePath};
 use mcspec_ir::module::ModuleId;
-use mcspec_lang_mcs::{Found, Parsed, UsePath, parse};
 use mcspec_syntax::{Diagnostic, FileId, MAX_FILE_BYTES, Sources, Span, decode};
 use std::collections::HashMap;
 use std::fs::File;
@@ -28,11 +29,12 @@ pub struct Graph {
 pub struct Node {
     pub id: ModuleId,
     pub package: usize,
+    pub language: &'static Language,
     pub file: FileId,
     pub text_key: Key,
     pub uses: Vec<UsePath>,
     /// The tree, if finding the uses took one. Compiling takes it out.
-    pub parsed: Mutex<Option<Parsed>>,
+    pub parsed: Mutex<Option<Box<dyn Syntax>>>,
     /// Nodes, each with the place of its first use.
     pub imports: Vec<(usize, Span)>,
     /// Of what each use resolves to.
@@ -46,6 +48,12 @@ pub enum Health {
     /// A use names no one module, or closes a cycle. The rest can still be checked.
     BadImport,
     Unreadable,
+}
+
+impl Node {
+    pub fn parse(&self, sources: &Sources) -> Box<dyn Syntax> {
+        (self.language.parse)(self.file, sources.text(self.file))
+    }
 }
 
 impl Graph {
@@ -68,7 +76,7 @@ impl Graph {
                 match ledgers[node.package].record(&node.id) {
                     Some(record) if record.text == node.text_key => (record.uses.clone(), None),
                     _ => {
-                        let parsed = parse(node.file, sources.text(node.file));
+                        let parsed = node.parse(sources);
                         (parsed.uses(), Some(parsed))
                     }
                 }
@@ -117,7 +125,9 @@ impl Graph {
                 Origin::File(path) => (path.to_string(), read_text(&package.folder.join(path))),
                 Origin::Embedded(text) => (id.path.join("/") + ".mcs", Ok(Arc::from(*text))),
             };
-            let key = Key::builder("text").part(text.as_deref().unwrap_or_default());
+            let key = Key::builder("text")
+                .part(catalog.language(id).extension)
+                .part(text.as_deref().unwrap_or_default());
             (package.shown_folder.join(name), text, key.finish())
         });
         for (id, (name, text, text_key)) in modules.into_iter().zip(texts) {
@@ -131,6 +141,7 @@ impl Graph {
             }
             self.nodes.push(Node {
                 package: catalog.package_of(&id),
+                language: catalog.language(&id),
                 id,
                 file,
                 text_key,
@@ -151,6 +162,11 @@ impl Graph {
         wanted: &mut Vec<ModuleId>,
     ) {
         let mut resolution = Key::builder("resolution");
+        if let Some(before) = catalog.loaded_before(&self.nodes[index].id) {
+            resolution = resolution.part(encode(before));
+            let import = self.want(before.clone(), wanted);
+            self.nodes[index].imports.push((import, Span::default()));
+        }
         for path in &uses {
             let node = &mut self.nodes[index];
             catalog.explore(node.package, &path.segments);

@@ -1,10 +1,40 @@
-//! Which language a file is in.
+//! The languages, and all that the pipeline knows of each.
 
 use crate::codes;
 use camino::Utf8Path;
-use mcspec_syntax::Diagnostic;
+use mcspec_front::Syntax;
+use mcspec_ir::Model;
+use mcspec_syntax::{Diagnostic, FileId};
 
-const NOT_BUNDLED: [(&str, &str); 6] = [
+pub(crate) struct Language {
+    pub extension: &'static str,
+    pub parse: fn(FileId, &str) -> Box<dyn Syntax>,
+    /// The extension of the modules that its `use` can name. Its own files are modules that
+    /// others can use only if this is its own.
+    pub imports: &'static str,
+    /// Whether `path` may list several files, of which each sees those before it.
+    pub loads_in_order: bool,
+    /// Whether a model has an `entry`, which the front end gets as a fragment.
+    pub has_entry: bool,
+    /// Whether `deadlock_free` is checked unless the manifest says otherwise.
+    pub checks_deadlock: bool,
+    /// Runs on a model once it is instantiated.
+    pub finish: fn(&mut Model) -> Result<(), Diagnostic>,
+}
+
+pub(crate) const MCS: Language = Language {
+    extension: "mcs",
+    parse: |file, text| Box::new(mcspec_lang_mcs::parse(file, text)),
+    imports: "mcs",
+    loads_in_order: false,
+    has_entry: false,
+    checks_deadlock: true,
+    finish: |_| Ok(()),
+};
+
+const BUNDLED: &[Language] = &[MCS];
+
+const NOT_BUNDLED: &[(&str, &str)] = &[
     ("asm", "ASM-SL"),
     ("omc", "Objective/MC"),
     ("ntif", "NTIF"),
@@ -15,22 +45,30 @@ const NOT_BUNDLED: [(&str, &str); 6] = [
 
 /// Whether the extension is that of a specification language, readable or not.
 pub fn is_source_file(path: &Utf8Path) -> bool {
-    is_mcs(path) || other_language(path).is_some()
+    Language::of(path).is_some() || other_language(path).is_some()
 }
 
-pub(crate) fn is_mcs(path: &Utf8Path) -> bool {
-    has_extension(path, "mcs")
-}
-
-pub(crate) fn require_mcs(path: &Utf8Path) -> Result<(), Diagnostic> {
-    if is_mcs(path) {
-        return Ok(());
+impl Language {
+    pub fn of(path: &Utf8Path) -> Option<&'static Language> {
+        let mut all = BUNDLED.iter();
+        all.find(|language| has_extension(path, language.extension))
     }
-    let message = match other_language(path) {
-        Some(language) => format!("this version of mcspec cannot read {language} (`{path}`)"),
-        None => format!("the extension of `{path}` names no language"),
-    };
-    Err(Diagnostic::error(codes::UNSUPPORTED, message).note("it reads `.mcs` files"))
+
+    pub fn require(path: &Utf8Path) -> Result<&'static Language, Diagnostic> {
+        Language::of(path).ok_or_else(|| {
+            let message = match other_language(path) {
+                Some(name) => format!("this version of mcspec cannot read {name} (`{path}`)"),
+                None => format!("the extension of `{path}` names no language"),
+            };
+            let all: Vec<&str> = BUNDLED.iter().map(|language| language.extension).collect();
+            let note = format!("it reads `.{}` files", all.join("`, `."));
+            Diagnostic::error(codes::UNSUPPORTED, message).note(note)
+        })
+    }
+
+    pub fn has_modules(&self) -> bool {
+        self.imports == self.extension
+    }
 }
 
 fn other_language(path: &Utf8Path) -> Option<&'static str> {

@@ -4,8 +4,8 @@
 use crate::Reason;
 use crate::cache::Cache;
 use mcspec_cache::Key;
+use mcspec_front::UsePath;
 use mcspec_ir::module::ModuleId;
-use mcspec_lang_mcs::UsePath;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

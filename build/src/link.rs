@@ -63,11 +63,12 @@ fn link(
     Pipeline { options, cache, .. }: &Pipeline,
 ) -> Result<Model, Vec<Diagnostic>> {
     let closure = modules.graph.closure(modules.graph.index[&plan.root]);
+    let language = modules.catalog.language(&plan.root);
     let table = plan.table.map(|(table, _)| table);
     let deadlock = table.and_then(|table| table.deadlock.as_ref());
     let termination = table.and_then(|table| table.termination.as_ref());
     let builtins = Builtins {
-        deadlock_free: deadlock.is_none_or(|on| on.value),
+        deadlock_free: deadlock.map_or(language.checks_deadlock, |on| on.value),
         terminates: termination.is_some_and(|on| on.value),
     };
     let key = model_key(&closure, modules, fragments, builtins, cache);
@@ -80,6 +81,7 @@ fn link(
                 fragments,
                 builtins,
             })?;
+            (language.finish)(&mut model).map_err(|error| vec![error])?;
             prune(&mut model);
             key.inspect(|key| cache.put(key, &model));
             model

@@ -74,7 +74,21 @@ impl<'a> Pipeline<'a> {
             backend::require(name).map_err(|error| vec![error])?;
         }
         let (plans, modules) = self.compile(sources)?;
-        let models = link_all(&plans, &modules, self, sources)?;
+        let twins = plans
+            .iter()
+            .map(|plan| plan.for_branching(&modules.catalog));
+        let twins: Vec<Option<Plan>> = twins.collect();
+        let all: Vec<Plan> = plans
+            .iter()
+            .chain(twins.iter().flatten())
+            .cloned()
+            .collect();
+        let mut models = link_all(&all, &modules, self, sources)?;
+        let mut linked = models.split_off(plans.len()).into_iter();
+        let twins = twins
+            .iter()
+            .map(|twin| twin.as_ref().and_then(|_| linked.next()));
+        let models = models.into_iter().zip(twins).collect();
         let subjects: Vec<Subject> = select_properties(&plans, models, self.options)?;
         let nodes = modules.graph.nodes.iter();
         let foreign =
@@ -105,7 +119,7 @@ impl<'a> Pipeline<'a> {
         let packages = self.project.packages.iter().enumerate();
         let selected = packages.filter(|(_, package)| package.role == Role::Selected);
         let roots = selected
-            .flat_map(|(index, _)| catalog.modules_of(index))
+            .flat_map(|(index, _)| catalog.roots_of(index))
             .collect();
         let modules = Modules::compile(
             roots,

@@ -1,16 +1,19 @@
 //! The models that a project declares, with their matrices spread out.
 
 use crate::catalog::Catalog;
+use crate::language::{Language, MCS};
 use crate::project::{Layout, Role};
 use crate::traces::{TRACES_FOLDER, file_names};
-use crate::{Options, codes, language};
+use crate::{Options, codes};
 use camino::{Utf8Path, Utf8PathBuf};
+use mcspec_front::Inputs;
 use mcspec_ir::module::ModuleId;
 use mcspec_resolver::manifest::{Model, PropertyKind, Spanned, Value};
 use mcspec_syntax::{Diagnostic, FileId, Span, nearest};
 
 const MAIN: &str = "main";
 
+#[derive(Clone)]
 pub struct Plan<'a> {
     /// With the values of the matrix, as in `table[N=3]`.
     pub name: String,
@@ -22,6 +25,7 @@ pub struct Plan<'a> {
     pub table: Option<(&'a Model, FileId)>,
     /// From `constants` and `matrix`, less what the options override.
     pub constants: Vec<(&'a Spanned<String>, &'a Value)>,
+    pub inputs: Inputs,
 }
 
 /// Of every selected package. Adds the models' files to the catalog.
@@ -40,11 +44,12 @@ pub fn plan<'a>(
             traces: Utf8PathBuf::new(),
             table: None,
             constants: Vec::new(),
+            inputs: Inputs::Observed,
         };
         let first = plans.len();
         match &package.layout {
             Layout::File(file) => {
-                let root = catalog.add_root(index, file);
+                let root = catalog.add_roots(index, [file.as_path()]).remove(0);
                 plans.push(implied(file.file_stem().unwrap_or_default(), root));
             }
             Layout::Manifest { file, models } if models.is_empty() => {
@@ -108,6 +113,16 @@ pub fn choices(plural: &str, all: &[&str], close: Option<&str>) -> String {
 }
 
 impl Plan<'_> {
+    /// The same with all inputs in the state, if it has a property that can tell the difference.
+    pub fn for_branching(&self, catalog: &Catalog) -> Option<Self> {
+        let mut properties = self.table?.0.properties.iter();
+        let branches = properties.any(|property| property.kind.value == PropertyKind::Ctl);
+        (branches && catalog.language(&self.root).has_entry).then(|| Plan {
+            inputs: Inputs::All,
+            ..self.clone()
+        })
+    }
+
     /// The name without the values of the matrix.
     pub fn family(&self) -> &str {
         self.table
@@ -140,55 +155,61 @@ fn root_of(
     let error = |code, message: String, span: Span| {
         Diagnostic::error(code, message).label(span.at(manifest), "")
     };
+    let mut languages = Vec::new();
     for path in &model.paths {
-        language::require_mcs(Utf8Path::new(&path.value))
-            .map_err(|e| e.label(path.span.at(manifest), ""))?;
+        let language = Language::require(Utf8Path::new(&path.value));
+        languages.push(language.map_err(|e| e.label(path.span.at(manifest), ""))?);
     }
-    refuse_foreign_keys(model, manifest)?;
-    let Some(path) = model.paths.first() else {
-        return main_module(catalog, package).ok_or_else(|| {
-            let message = format!(
-                "model `{}` has no `path`, and there is no `src/main.mcs`",
-                model.name.value
-            );
-            error(codes::NO_SOURCE, message, model.name.span)
-        });
-    };
-    catalog.announce_file(package, Utf8Path::new(&path.value));
-    if let Err(why) = catalog.packages[package]
-        .folder
-        .join(&path.value)
-        .metadata()
-    {
-        let message = format!("cannot find `{}`: {why}", path.value);
-        return Err(error(codes::NO_SOURCE, message, path.span));
+    let main = main_module(catalog, package);
+    let implied = main.as_ref().map_or(&MCS, |main| catalog.language(main));
+    let language = languages.first().copied().unwrap_or(implied);
+    refuse_foreign_keys(model, language, manifest)?;
+    for (path, own) in model.paths.iter().zip(languages) {
+        if own.extension != language.extension {
+            let message = format!("`{}` is not an `.{}` file", path.value, language.extension);
+            let error = error(codes::UNSUPPORTED, message, path.span);
+            return Err(error.note("the files of a model are in one language"));
+        }
+        catalog.announce_file(package, Utf8Path::new(&path.value));
+        let folder = &catalog.packages[package].folder;
+        if let Err(why) = folder.join(&path.value).metadata() {
+            let message = format!("cannot find `{}`: {why}", path.value);
+            return Err(error(codes::NO_SOURCE, message, path.span));
+        }
     }
-    Ok(catalog.add_root(package, Utf8Path::new(&path.value)))
+    let files = model.paths.iter().map(|path| Utf8Path::new(&path.value));
+    let last = catalog.add_roots(package, files).pop();
+    last.or(main).ok_or_else(|| {
+        let message = format!(
+            "model `{}` has no `path`, and there is no `src/main.mcs`",
+            model.name.value
+        );
+        error(codes::NO_SOURCE, message, model.name.span)
+    })
 }
 
-/// What the manifest allows, but an `.mcs` model cannot use.
-fn refuse_foreign_keys(model: &Model, manifest: FileId) -> Result<(), Diagnostic> {
+/// What the manifest allows, but a model in this language cannot use.
+fn refuse_foreign_keys(
+    model: &Model,
+    language: &Language,
+    manifest: FileId,
+) -> Result<(), Diagnostic> {
     let refuse = |span: Span, message: &str, help: &str| {
         Err(Diagnostic::error(codes::UNSUPPORTED, message)
             .label(span.at(manifest), "")
             .help(help))
     };
-    if let Some(second) = model.paths.get(1) {
-        return refuse(
-            second.span,
-            "an `.mcs` model has one `path`",
-            "bring in the other files with `use`",
-        );
+    let kind = format!("an `.{}` model", language.extension);
+    if let Some(second) = model.paths.get(1).filter(|_| !language.loads_in_order) {
+        let message = format!("{kind} has one `path`");
+        return refuse(second.span, &message, "bring in the other files with `use`");
     }
-    if let Some(entry) = &model.entry {
-        return refuse(
-            entry.span,
-            "an `.mcs` model has no `entry`",
-            "remove it: every action and process takes part",
-        );
+    if let Some(entry) = model.entry.as_ref().filter(|_| !language.has_entry) {
+        let help = "remove it: every action and process takes part";
+        return refuse(entry.span, &format!("{kind} has no `entry`"), help);
     }
     if let Some((key, _)) = model.language_options.first() {
-        let message = format!("`{}` does not apply to an `.mcs` model", key.value);
+        let message = format!("`{}` does not apply to {kind}", key.value);
         return refuse(key.span, &message, "remove it");
     }
     let mut kinds = model.properties.iter().map(|property| &property.kind);
@@ -248,6 +269,7 @@ fn spread<'a>(model: &'a Model, manifest: FileId, base: &Plan, options: &Options
         traces: Utf8PathBuf::new(),
         table: Some((model, manifest)),
         constants,
+        inputs: base.inputs,
     });
     plans.collect()
 }

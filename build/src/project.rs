@@ -1,6 +1,7 @@
 //! What there is to build: the packages of a resolution, or one file.
 
-use crate::{codes, language};
+use crate::codes;
+use crate::language::Language;
 use camino::{Utf8Path, Utf8PathBuf};
 use mcspec_resolver::Resolution;
 use mcspec_resolver::manifest::Model;
@@ -71,7 +72,7 @@ impl Project {
 
     /// One model with no manifest, named after its file. Its folder stands for `src/`.
     pub fn of_file(path: &Utf8Path) -> Result<Project, Diagnostic> {
-        language::require_mcs(path)?;
+        Language::require(path)?;
         let (Some(shown), Some(file)) = (path.parent(), path.file_name()) else {
             let message = format!("`{path}` is not a file");
             return Err(Diagnostic::error(codes::UNREADABLE, message));

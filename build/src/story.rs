@@ -1,5 +1,6 @@
 //! A trace in words, for people, needing no model to be shown.
 
+use mcspec_ir::interp::Fault;
 use mcspec_ir::{Change, Model, Move, State, Trace, TraceEnd};
 use mcspec_syntax::Location;
 
@@ -35,7 +36,7 @@ pub enum Ending {
     Stops,
     Deadlock,
     /// The last step faults, here and for this reason.
-    StepFaults(Location, String),
+    StepFaults(Fault),
     PropertyFaults(Location, String),
     /// The steps after this many repeat for ever.
     LoopsTo(usize),
@@ -78,7 +79,7 @@ impl Story {
             TraceEnd::Deadlock => Ending::Deadlock,
             TraceEnd::StepFaults(how, fault) => {
                 steps.push(step(count, how, Vec::new()));
-                Ending::StepFaults(fault.location, fault.message.clone())
+                Ending::StepFaults(fault.clone())
             }
             TraceEnd::PropertyFaults(fault) => {
                 Ending::PropertyFaults(fault.location, fault.message.clone())

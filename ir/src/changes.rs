@@ -1,6 +1,8 @@
 //! States and the differences between them, as text for people.
 
-use crate::{Automaton, AutomatonId, Model, Move, Mover, State, Type, TypeId, Types, Value, VarId};
+use crate::{
+    Automaton, AutomatonId, Model, Move, Mover, Notation, State, Type, TypeId, Types, Value, VarId,
+};
 use serde::{Deserialize, Serialize};
 
 /// A difference at one place, such as `phase[1]`, `store.root` or the process `worker(0)`.
@@ -45,6 +47,10 @@ impl Model {
         for (index, variable) in self.variables.iter().enumerate() {
             let (old, new) = (&before[index], &after[index]);
             if old == new {
+                continue;
+            }
+            if self.types.notation == Notation::Asm {
+                variables.extend(self.types.changed_locations(variable, [old, new]));
                 continue;
             }
             let Some(automaton) = self.controlled_by(VarId::new(index)) else {

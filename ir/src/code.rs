@@ -43,6 +43,8 @@ pub enum ExprKind {
     Var(VarId),
     /// Evaluates every operand, then the operation.
     Apply(Op, Vec<Expr>),
+    /// Only as the whole value that a statement assigns to a local may this be of a function that
+    /// chooses.
     Call(FnId, Vec<Expr>),
     /// Evaluates its right side only when the left does not decide.
     Logic(Logic, Box<[Expr; 2]>),
@@ -118,8 +120,8 @@ pub enum StmtKind {
     Assign(Place, Expr),
     /// This way exists only if the condition holds.
     Await(Expr),
-    /// Faults, with the user's message if any, unless the condition holds.
-    Assert(Expr, Option<String>),
+    /// Faults unless the condition holds.
+    Assert(Expr, Option<Note>),
     If(Expr, Block, Block),
     /// One way for each element of a set, list or array.
     Choose(LocalId, Expr),
@@ -136,6 +138,29 @@ pub enum StmtKind {
     Call(FnId, Vec<Expr>),
     /// Ends the step in this control state. Only in the body of an automaton.
     Goto(u32),
+}
+
+/// What an assertion tells people. It changes no state and no verdict.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Note {
+    /// The user's own message.
+    Stated(String),
+    /// The whole message of the fault.
+    Cause(String),
+    /// The value must meet the constraint of its location.
+    Constraint(Slot),
+    /// The value must agree with every earlier `Update` of its location in this step.
+    Update(Slot),
+    /// Never fails: names the value that the environment has just given.
+    Input(Slot),
+}
+
+/// A value for one location of a function. The key is the empty tuple if it takes no argument.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Slot {
+    pub function: String,
+    pub key: LocalId,
+    pub value: LocalId,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -243,6 +268,11 @@ impl Stmt {
 }
 
 impl Routine {
+    /// Whether it is an external function that nothing constrains: see [`Op::Ask`].
+    pub fn is_asked(&self) -> bool {
+        matches!(self.result.kind, ExprKind::Apply(Op::Ask, _))
+    }
+
     /// A routine with no parameters and no statements.
     pub fn of_expr(locals: Vec<Local>, result: Expr) -> Routine {
         Routine {

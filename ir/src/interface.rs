@@ -24,6 +24,16 @@ pub struct Interface {
     pub instances: BTreeMap<String, Instance>,
     /// Whether it, or a module that it uses, has a variable, a behaviour, an `init` or an instance.
     pub has_state: bool,
+    /// In place of the above, for a language whose types are not the IR's.
+    pub foreign: Foreign,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Foreign {
+    /// Each name that it defines, in order, with its declaration as that language writes it.
+    pub signatures: Vec<(String, String)>,
+    /// For that language's front end alone.
+    pub encoded: Vec<u8>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,7 +1,8 @@
 //! A typed module: what a front end makes of one source file, before any constant has a value.
 
 use crate::{
-    Block, Expectation, Expr, Fairness, Formula, Local, LocalId, Quantifier, Routine, TypeId,
+    Block, Expectation, Expr, Fairness, Formula, Local, LocalId, Notation, Quantifier, Routine,
+    TypeId,
 };
 use mcspec_syntax::Span;
 use serde::{Deserialize, Serialize};
@@ -75,12 +76,17 @@ pub struct Links {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Module {
+    /// That of the model's own module is the model's.
+    pub notation: Notation,
     pub links: Links,
     pub uses: Vec<Use>,
     pub type_parameters: Vec<Named<()>>,
     pub data: Vec<Named<Data>>,
     /// With the default value, if there is one.
     pub constants: Vec<Named<Constant>>,
+    /// The names of the constants that are worked out only if they are used, and whose faults are
+    /// left to the steps that use them.
+    pub lazy_constants: Vec<String>,
     /// Functions and procedures.
     pub functions: Vec<Named<Routine>>,
     pub variables: Vec<Named<Variable>>,
@@ -107,7 +113,8 @@ pub struct Named<T> {
 pub struct Use {
     pub module: ModuleId,
     pub span: Span,
-    /// The `x` of `use m as x`, which names the shared copy in reports.
+    /// The `x` of `use m as x`, which names the shared copy in reports. If it is empty, its
+    /// items go by their bare names.
     pub rename: Option<String>,
     /// The alias and the settings of a fresh instance; `None` uses the shared copy.
     pub instance: Option<(String, Vec<Named<Setting>>)>,

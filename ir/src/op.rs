@@ -10,7 +10,8 @@ pub enum Op {
     /// On booleans, with both sides evaluated.
     And,
     Or,
-    /// `Eq` and `Ne` take any two values of one type; the orders take integers, or tuples of them.
+    /// `Eq` and `Ne` take any two values of one type; the orders take integers, tuples of them, or
+    /// strings.
     Compare(Cmp),
 
     Neg,
@@ -91,6 +92,22 @@ pub enum Op {
     /// Whether the operand is within the ranges and capacities of a type.
     Fits(TypeId),
 
+    Float(FloatOp),
+    Text(TextOp),
+    /// The whole result of a function whose value only a simulation can get, from its
+    /// [`Guide`](crate::interp::Guide).
+    Ask,
+
+    // In a module only.
+    /// `None` if its type turns out to be an `Option`, and otherwise a fault.
+    Undefined,
+    /// On two locals that are `Some`: the order of numbers and strings, or inclusion of sets and
+    /// maps. False on all else.
+    Order(Cmp),
+    /// Of a call of a function of one parameter, which is not made: a set that has every argument
+    /// that the model may give that function. The narrow pass works it out.
+    Arguments,
+
     // Made by the unfold pass. None of them faults.
     /// Arithmetic that is known to stay within 64 bits wherever its result matters.
     Wrapping(Arith),
@@ -125,6 +142,38 @@ pub enum Arith {
     Mul,
 }
 
+/// On integers that stand for finite numbers, as [`encode_float`](crate::interp::encode_float) has
+/// it. They fault where there is no such result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum FloatOp {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Neg,
+    Sqrt,
+    Exp,
+    Ln,
+    Sin,
+    Cos,
+    Atan,
+    /// To a plain integer, as is `Round`, which takes halves upward.
+    Floor,
+    Round,
+    FromInt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum TextOp {
+    Concat,
+    /// Of the first character.
+    Code,
+    Character,
+    /// An integer in base 2, 10 or 16.
+    Write(u8),
+    Read(u8),
+}
+
 impl Op {
     /// Whether some well-typed operands make it fault.
     pub fn may_fault(self) -> bool {
@@ -133,7 +182,8 @@ impl Op {
             self,
             Neg | Abs | Arith(_) | Div | Rem | Pow | Shl | Shr | Sum
         );
-        arithmetic || matches!(self, Index | Update | First | Last | Rest)
+        let partial = matches!(self, Float(_) | Text(_) | Ask);
+        arithmetic || partial || matches!(self, Index | Update | First | Last | Rest)
     }
 }
 

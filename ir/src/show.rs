@@ -1,9 +1,12 @@
 //! Values and types as text for people.
 
-use crate::{Model, Move, Mover, Record, Type, TypeId, Types, Value};
+use crate::{Model, Move, Mover, Notation, Record, Type, TypeId, Types, Value};
 
 impl Types {
     pub fn show(&self, value: &Value, id: TypeId) -> String {
+        if self.notation == Notation::Asm {
+            return self.show_asm(value, id);
+        }
         let parts = || self.parts(value, id).map(|(part, ty)| self.show(part, ty));
         let joined = || parts().collect::<Vec<_>>().join(", ");
         match (value, &self[id]) {
@@ -69,6 +72,9 @@ impl Model {
     /// Such as `request(2)`.
     pub fn show_mover(&self, mover: Mover) -> String {
         let automaton = self.automaton(mover.automaton);
+        if self.types.notation == Notation::Asm {
+            return automaton.name.clone();
+        }
         let arguments = automaton.arguments(mover.instance);
         let shown = arguments.iter().zip(&automaton.locals);
         let shown: Vec<String> = shown

@@ -1,9 +1,11 @@
-use crate::Value;
+use crate::{Notation, Value};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::ops::Index;
 
 id!(TypeId);
+
+const NEVER: &str = "!";
 
 impl TypeId {
     pub const BOOL: TypeId = TypeId(0);
@@ -51,6 +53,7 @@ pub struct Record {
 /// The types of one model.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Types {
+    pub notation: Notation,
     table: Vec<Type>,
     /// Whether a well-typed value can fail to fit each.
     refined: Vec<bool>,
@@ -60,6 +63,7 @@ pub struct Types {
 impl Default for Types {
     fn default() -> Types {
         let mut types = Types {
+            notation: Notation::default(),
             table: Vec::new(),
             refined: Vec::new(),
             known: BTreeMap::new(),
@@ -114,6 +118,24 @@ impl Types {
             args: vec![inner],
             variants: vec![none, some],
         })
+    }
+
+    /// The type with no values. An enum rules out a variant by giving it a field of this type.
+    pub fn never(&mut self) -> TypeId {
+        self.add(Type::Enum {
+            name: NEVER.into(),
+            args: Vec::new(),
+            variants: Vec::new(),
+        })
+    }
+
+    /// The positions of the variants that an enum does not rule out, which have no gaps.
+    pub fn tags(&self, variants: &[Record]) -> (i64, i64) {
+        let is_never = |ty: TypeId| matches!(&self[ty], Type::Enum { name, .. } if name == NEVER);
+        let is_open = |variant: &Record| !variant.fields.iter().any(|field| is_never(field.1));
+        let first = variants.iter().position(is_open).unwrap_or(0);
+        let last = variants.iter().rposition(is_open).unwrap_or(0);
+        (first as i64, last as i64)
     }
 
     pub fn is_refined(&self, id: TypeId) -> bool {
@@ -182,6 +204,12 @@ impl Types {
                 (!(low..=high).contains(&value.number())).then_some((value, id))
             }
             Type::List(_, Some(capacity)) if value.items().len() > capacity => Some((value, id)),
+            Type::Enum { ref variants, .. }
+                if let (first, last) = self.tags(variants)
+                    && !(first..=last).contains(&value.number()) =>
+            {
+                Some((value, id))
+            }
             _ => self
                 .parts(value, id)
                 .find_map(|(part, ty)| self.misfit(part, ty)),

@@ -270,6 +270,7 @@ impl<'m> Extractor<'m> {
                         *label = Label(scope.labels.number(*label))
                     }
                     StmtKind::Call(callee, _) => *callee = self.function(*callee),
+                    StmtKind::Assert(_, note) => *note = None,
                     _ => {}
                 }
             }

@@ -121,11 +121,14 @@ fn compile(
             .retain(|name, _| kinds(name) != Some(DependencyKind::Dev));
     }
     let mut catalog = Catalog::new(&project, &Quiet);
-    let own: Vec<_> = catalog.modules_of(index).collect();
-    let files = manifest.models.iter().flat_map(|model| &model.paths);
-    let mut models: BTreeSet<_> = files
-        .map(|file| catalog.add_root(index, file.value.as_ref()))
-        .collect();
+    let in_src: BTreeSet<_> = catalog.modules_of(index).collect();
+    let mut models = BTreeSet::new();
+    for model in &manifest.models {
+        let files = model.paths.iter().map(|file| file.value.as_ref());
+        models.extend(catalog.add_roots(index, files));
+    }
+    let own = catalog.roots_of(index).filter(|id| in_src.contains(id));
+    let own: Vec<_> = own.collect();
     models.extend(own.iter().filter(|id| id.path == ["main"]).cloned());
     let jobs = Search::default().jobs;
     let modules = Modules::compile(own.clone(), catalog, &Cache::open(None), jobs, sources);

@@ -95,21 +95,21 @@ fn change(Change { place, edit }: &Change) -> String {
 }
 
 fn ending(story: &Story, sources: &Sources) -> String {
-    let fault = |title: &str, location: Location, message: &str| {
-        let excerpt = render(
-            &Diagnostic::error("", "").label(location, ""),
-            sources,
-            Colors::Ansi,
-        );
+    let fault = |title: &str, location: Location, message: &str, related: &Option<(_, String)>| {
+        let mut places = Diagnostic::error("", "").label(location, "");
+        if let Some((other, what)) = related {
+            places = places.label(*other, shorten(what));
+        }
+        let excerpt = render(&places, sources, Colors::Ansi);
         let (_, excerpt) = excerpt.split_once('\n').unwrap_or_default();
         format!("{}: {}\n{excerpt}", paint(BAD, title), shorten(message))
     };
     match &story.ending {
         Ending::Stops => String::new(),
         Ending::Deadlock => format!("{}: no step is possible from here", paint(BAD, "deadlock")),
-        Ending::StepFaults(location, message) => fault("fault", *location, message),
+        Ending::StepFaults(it) => fault("fault", it.location, &it.message, &it.related),
         Ending::PropertyFaults(location, message) => {
-            fault("the property itself faults here", *location, message)
+            fault("the property itself faults here", *location, message, &None)
         }
         Ending::LoopsTo(start) if start + 1 == story.length() => paint(
             DOUBTFUL,

@@ -1,5 +1,6 @@
 //! The meaning of each primitive operation.
 
+use super::scalars::{on_floats, on_text};
 use crate::{Collection, Op, Types, Value};
 
 /// The most values that one value may be made of.
@@ -16,6 +17,8 @@ pub enum Problem {
     /// The second operand is no index or key of the first.
     NoElement,
     Empty,
+    /// With the reason.
+    Undefined(&'static str),
     /// Not a fault, but a limit: see [`MAX_WEIGHT`] and [`MAX_DEPTH`].
     TooLarge,
 }
@@ -150,6 +153,12 @@ fn compute(op: Op, args: &[Value], types: &Types) -> Result<Value, Problem> {
         },
         Op::Convert(collection) => collect(collection, items(0).to_vec()),
         Op::Fits(ty) => Value::Bool(types.misfit(&args[0], ty).is_none()),
+
+        Op::Float(op) => on_floats(op, args)?,
+        Op::Text(op) => on_text(op, args)?,
+        // The interpreter asks before it gets here. To all others, nothing is known of the value.
+        Op::Ask => return Err(Problem::TooLarge),
+        Op::Undefined | Op::Order(_) | Op::Arguments => unreachable!("linking removes these"),
 
         Op::Wrapping(arith) => Value::Int(arith.exact(number(0), number(1)) as i64),
         Op::Select => args[if args[0].is_true() { 1 } else { 2 }].clone(),

@@ -52,6 +52,10 @@ impl Machine<'_> {
         };
         let types = &self.model.types;
         let message = match (problem, &types[of]) {
+            (Problem::Undefined(why), _) => why.to_owned(),
+            (Problem::Overflow, _) if matches!(op, Op::Float(_)) => {
+                "this number does not fit in 64 bits".into()
+            }
             (Problem::Overflow, _) => {
                 let operands: Vec<String> = args.iter().map(|arg| types.show(arg, of)).collect();
                 format!("arithmetic on {} overflows 64 bits", operands.join(" and "))

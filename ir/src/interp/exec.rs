@@ -1,6 +1,6 @@
 //! The meaning of statements, along the one way that the guide names.
 
-use super::{Domain, Frame, Halt, Machine, fault};
+use super::{Domain, Frame, Halt, Machine};
 use crate::{Access, Expr, Label, Op, Place, Root, Stmt, StmtKind, Type, TypeId, Value};
 use mcspec_syntax::Location;
 
@@ -40,12 +40,12 @@ impl Machine<'_> {
                     return Err(Halt::Blocked);
                 }
             }
-            StmtKind::Assert(condition, message) => {
+            StmtKind::Assert(condition, note) => {
                 if !self.eval(condition, frame)?.is_true() {
-                    let reason = message
-                        .as_ref()
-                        .map_or(String::new(), |text| format!(": {text}"));
-                    return Err(fault(location, format!("assertion failed{reason}")));
+                    return Err(self.failed(note.as_ref(), location, frame));
+                }
+                if let Some(note) = note {
+                    self.passed(note, location, frame);
                 }
             }
             StmtKind::If(condition, then, otherwise) => {

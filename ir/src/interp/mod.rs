@@ -7,9 +7,12 @@ mod apply;
 mod eval;
 mod exec;
 mod guide;
+mod notes;
+mod scalars;
 
 pub use apply::{MAX_DEPTH, MAX_WEIGHT, Problem, apply, cost};
 pub use guide::{Domain, Guide, Odometer};
+pub use scalars::{decode_float, encode_float};
 
 use crate::{Automaton, FnId, Local, Model, Move, Mover, State, TypeId, Value};
 use exec::Flow;
@@ -30,6 +33,8 @@ pub struct Fault {
     pub location: Location,
     /// Names the variable and the value.
     pub message: String,
+    /// Another place that had a part in it, and what happened there.
+    pub related: Option<(Location, String)>,
 }
 
 /// Why a computation gave no result.
@@ -118,6 +123,7 @@ pub fn find_way_guided<T>(
         {
             frame.values[local.index()] = value.clone();
         }
+        machine.updates.clear();
         let ended = machine.run(action, &mut frame);
         if let Ok(Flow::Goto(target)) = ended {
             machine.rest(automaton, mover.instance, target, &frame);
@@ -195,6 +201,7 @@ struct Machine<'a> {
     state: Cow<'a, [Value]>,
     guide: &'a mut dyn Guide,
     choices: Vec<(String, TypeId, Value)>,
+    updates: Vec<notes::Update>,
     fuel: i64,
     calls: u32,
     nesting: u32,
@@ -228,6 +235,7 @@ impl<'a> Machine<'a> {
             state: state.into(),
             guide,
             choices: Vec::new(),
+            updates: Vec::new(),
             fuel: FUEL,
             calls: 0,
             nesting: 0,
@@ -243,6 +251,10 @@ impl<'a> Machine<'a> {
             })?;
         }
         self.spend(1, site)?;
+        if routine.is_asked() {
+            let answer = self.guide.ask(id, &args);
+            return answer.ok_or_else(|| limit(site, format!("`{name}` has no constraint")));
+        }
         if self.calls == MAX_CALLS {
             return Err(limit(
                 site,
@@ -332,9 +344,17 @@ impl<'a> Machine<'a> {
 }
 
 fn fault(location: Location, message: String) -> Halt {
-    Halt::Fault(Box::new(Fault { location, message }))
+    Halt::Fault(Box::new(Fault {
+        location,
+        message,
+        related: None,
+    }))
 }
 
 fn limit(location: Location, message: String) -> Halt {
-    Halt::Limit(Box::new(Fault { location, message }))
+    Halt::Limit(Box::new(Fault {
+        location,
+        message,
+        related: None,
+    }))
 }

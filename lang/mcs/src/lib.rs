@@ -2,7 +2,6 @@
 //!
 //! Everything here recurses over syntax, so call it on [`mcspec_syntax::with_deep_stack`].
 
-mod api;
 mod ast;
 mod check;
 mod codes;
@@ -13,9 +12,10 @@ mod pasted;
 mod token;
 mod types;
 
-pub use api::*;
 pub use check::check;
 pub use check::fragments::check_fragments;
+pub use mcspec_front::*;
+use mcspec_ir::module::{Module, ModuleId};
 use mcspec_syntax::{Diagnostic, FileId};
 
 /// The syntax of one file, as much of it as could be read.
@@ -46,6 +46,29 @@ impl Parsed {
     pub fn uses(&self) -> Vec<UsePath> {
         let uses = self.tree.uses.iter();
         uses.flat_map(check::imports::needed_paths).collect()
+    }
+}
+
+impl Syntax for Parsed {
+    fn diagnostics(&self) -> &[Diagnostic] {
+        self.diagnostics()
+    }
+
+    fn uses(&self) -> Vec<UsePath> {
+        self.uses()
+    }
+
+    fn check(&self, id: &ModuleId, around: &dyn Surroundings) -> Checked {
+        check(self, id, around)
+    }
+
+    fn check_fragments(
+        &self,
+        id: &ModuleId,
+        around: &dyn Surroundings,
+        fragments: &[Fragment],
+    ) -> Vec<Result<Module, Vec<Diagnostic>>> {
+        check_fragments(self, id, around, fragments)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Rewrites a module's code in terms of the model's tables.
 
 use super::units::Item;
-use super::{Linked, Linker, Site};
+use super::{Linked, Linker, Site, overloads};
 use mcspec_ir::module::Named;
 use mcspec_ir::{
     Block, Expr, ExprKind, FnId, Local, Logic, NodeMut, Op, Root, Routine, StmtKind, Type, TypeId,
@@ -12,7 +12,8 @@ use mcspec_syntax::{Diagnostic, Location, Span};
 /// The most values of a type that are ever listed. A range of integers needs no listing.
 pub(super) const MAX_LISTED: u64 = 1 << 20;
 
-enum Callee {
+#[derive(Clone)]
+pub(super) enum Callee {
     Constant(Value),
     Function(FnId),
 }
@@ -118,6 +119,12 @@ impl<'a> Linker<'a> {
         match &mut expr.kind {
             ExprKind::Var(var) => *var = self.variable(site.unit, *var),
             ExprKind::Apply(Op::Fits(ty), _) => *ty = self.linked_type(site, *ty)?,
+            ExprKind::Apply(Op::Undefined, _) => {
+                *expr = overloads::undefined(expr, &mut self.model.types);
+            }
+            ExprKind::Apply(Op::Order(cmp), operands) => {
+                *expr = overloads::order(*cmp, operands, &mut self.model.types);
+            }
             ExprKind::Call(callee, _) => match self.callee(site, *callee, expr.span)? {
                 Callee::Function(linked) => *callee = linked,
                 Callee::Constant(value) => expr.kind = ExprKind::Literal(value),
@@ -148,6 +155,7 @@ impl<'a> Linker<'a> {
         let (path, args) = &self.units[site.unit].module.links.functions[id.index()];
         match self.units.item(site.unit, path) {
             (unit, Item::Constant(constant)) => self.constant(unit, constant).map(Callee::Constant),
+            (unit, Item::LazyConstant(constant)) => self.lazy_constant(unit, constant),
             (unit, Item::Function(function)) => {
                 let args = self.concrete_all(site, args, self.units.at(site.unit, span))?;
                 self.function(unit, function, args).map(Callee::Function)

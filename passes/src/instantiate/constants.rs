@@ -1,6 +1,8 @@
 //! Gives constants their values, and checks what only those values can tell.
 
+use super::code::Callee;
 use super::types::is_generic;
+use super::units::Item;
 use super::{Linked, Linker, Reported, Site};
 use mcspec_ir::interp::{self, Halt};
 use mcspec_ir::module::{Constant, Named, Setting};
@@ -16,7 +18,9 @@ impl<'a> Linker<'a> {
             results.push(self.type_parameter(unit, parameter).map(drop));
         }
         for constant in &module.constants {
-            results.push(self.constant(unit, constant).map(drop));
+            if let Item::Constant(_) = self.units[unit].items[constant.name.as_str()] {
+                results.push(self.constant(unit, constant).map(drop));
+            }
         }
         // One empty range would be blamed again in every type that mentions it.
         let mut plain = (0..)
@@ -52,9 +56,39 @@ impl<'a> Linker<'a> {
             Some(None) => return Err(self.circular(unit, &constant.name, constant.span)),
             None => self.constants.insert(key, None),
         };
-        let value = self.work_out(unit, constant);
+        let value = self
+            .definition(unit, constant)
+            .and_then(|(source, routine)| self.evaluate(source, &constant.name, routine));
         self.constants.insert(key, Some(value.clone()));
         value
+    }
+
+    /// Its value or, if that cannot be worked out, a function that fails to whenever it is called.
+    pub(super) fn lazy_constant(
+        &mut self,
+        unit: UnitId,
+        constant: &'a Named<Constant>,
+    ) -> Linked<Callee> {
+        let Named { name, span, .. } = constant;
+        match self.lazy.get(&(unit, name.as_str())) {
+            Some(Some(known)) => return known.clone(),
+            Some(None) => return Err(self.circular(unit, name, *span)),
+            None => self.lazy.insert((unit, name), None),
+        };
+        let callee = self.definition(unit, constant).map(|(source, routine)| {
+            let id = self.add_function(source, name.clone(), routine.result.span, routine);
+            let calls = Effects::of_function(id, &self.model.functions).calls;
+            let is_ready = !calls.iter().any(|callee| self.unfinished.contains(callee));
+            match is_ready.then(|| interp::call(&self.model, &[], id, Vec::new())) {
+                Some(Ok(value)) => {
+                    self.model.functions.pop();
+                    Callee::Constant(value)
+                }
+                _ => Callee::Function(id),
+            }
+        });
+        self.lazy.insert((unit, name), Some(callee.clone()));
+        callee
     }
 
     /// The value of linked code that must not depend on the state. `name` says what it is.
@@ -119,7 +153,12 @@ impl<'a> Linker<'a> {
         })
     }
 
-    fn work_out(&mut self, unit: UnitId, constant: &'a Named<Constant>) -> Linked<Value> {
+    /// The code for its value, and the unit that gives it.
+    fn definition(
+        &mut self,
+        unit: UnitId,
+        constant: &'a Named<Constant>,
+    ) -> Linked<(UnitId, Routine)> {
         let Named { name, span, item } = constant;
         let (source, routine) = match (self.units[unit].settings.get(name.as_str()), &item.default)
         {
@@ -141,7 +180,7 @@ impl<'a> Linker<'a> {
             returns,
             ..self.routine(Site::plain(source), routine)?
         };
-        self.evaluate(source, name, routine)
+        Ok((source, routine))
     }
 
     fn circular(&mut self, unit: UnitId, name: &str, span: Span) -> Reported {

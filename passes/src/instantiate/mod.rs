@@ -5,6 +5,7 @@ mod automata;
 mod code;
 mod constants;
 mod init;
+mod overloads;
 mod premises;
 mod properties;
 mod resume;
@@ -17,7 +18,7 @@ use mcspec_syntax::{Diagnostic, FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use units::Units;
+use units::{ROOT, Units};
 
 /// All that goes into one model.
 pub struct Program<'a> {
@@ -68,6 +69,8 @@ struct Linker<'a> {
     errors: Vec<Diagnostic>,
     /// `None` while the value is being worked out.
     constants: FxHashMap<(UnitId, &'a str), Option<Linked<Value>>>,
+    /// Lazy constants; `None` while one is being worked out.
+    lazy: FxHashMap<(UnitId, &'a str), Option<Linked<code::Callee>>>,
     functions: FxHashMap<Key<'a>, Linked<FnId>>,
     /// Functions whose code is still being linked, or failed to.
     unfinished: FxHashSet<FnId>,
@@ -107,6 +110,7 @@ impl<'a> Linker<'a> {
             model,
             errors: Vec::new(),
             constants: FxHashMap::default(),
+            lazy: FxHashMap::default(),
             functions: FxHashMap::default(),
             unfinished: FxHashSet::default(),
             data: FxHashMap::default(),
@@ -119,6 +123,7 @@ impl<'a> Linker<'a> {
     }
 
     fn link(&mut self, builtins: Builtins) -> Linked<()> {
+        self.model.types.notation = self.units[ROOT].module.notation;
         self.declare_variables();
         self.each_unit(Linker::check_declarations)?;
         self.each_unit(Linker::type_variables)?;
@@ -145,8 +150,12 @@ impl<'a> Linker<'a> {
                 .iter()
                 .filter(|named| named.item.yields.is_some());
             for (name, span) in variables.chain(processes.map(|named| (&named.name, named.span))) {
-                self.variables
-                    .insert((unit, name), VarId::new(self.model.variables.len()));
+                let id = VarId::new(self.model.variables.len());
+                self.variables.insert((unit, name), id);
+                // Fragments reach each other's variables as if they were the root's.
+                if self.units[unit].is_fragment {
+                    self.variables.insert((ROOT, name), id);
+                }
                 self.model.variables.push(Variable {
                     name: self.units.qualify(unit, name),
                     ty: TypeId::UNIT,

@@ -4,7 +4,7 @@ use super::Program;
 use mcspec_ir::module::{Constant, Data, Module, ModuleId, Named, Path, Scope, Setting};
 use mcspec_ir::{Routine, UnitId};
 use mcspec_syntax::{Diagnostic, FileId, Location, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Index;
 
 const MAX_UNITS: usize = 100_000;
@@ -28,12 +28,13 @@ pub(super) struct Unit<'a> {
     /// The prefix to use if another unit wants the same one.
     long_prefix: String,
     instances: FxHashMap<&'a str, UnitId>,
-    is_fragment: bool,
+    pub is_fragment: bool,
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Item<'a> {
     Constant(&'a Named<Constant>),
+    LazyConstant(&'a Named<Constant>),
     Function(&'a Named<Routine>),
     Data(&'a Named<Data>),
     TypeParameter(&'a Named<()>),
@@ -172,7 +173,7 @@ impl<'a> Units<'a> {
         for unit in self.units.iter().filter(|unit| unit.shows_in_reports()) {
             *wanted.entry(unit.prefix.clone()).or_default() += 1;
         }
-        for unit in &mut self.units {
+        for unit in self.units.iter_mut().filter(|unit| !unit.prefix.is_empty()) {
             if wanted.get(&unit.prefix).is_some_and(|&count| count > 1) {
                 unit.prefix = unit.long_prefix.clone();
             }
@@ -182,10 +183,14 @@ impl<'a> Units<'a> {
 
 impl<'a> Unit<'a> {
     fn new(module: &'a Module, file: FileId) -> Unit<'a> {
-        let constants = module
-            .constants
-            .iter()
-            .map(|named| (&*named.name, Item::Constant(named)));
+        let lazy: FxHashSet<&String> = module.lazy_constants.iter().collect();
+        let constants = module.constants.iter().map(|named| {
+            let item = match lazy.contains(&named.name) {
+                true => Item::LazyConstant(named),
+                false => Item::Constant(named),
+            };
+            (&*named.name, item)
+        });
         let functions = module
             .functions
             .iter()

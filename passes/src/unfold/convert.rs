@@ -182,14 +182,23 @@ impl Builder<'_> {
                         .map(|(i, field)| (Leaf::bool(true), field.clone(), types.field(ty, 0, i))),
                 );
             }
-            (Sym::Variant(tag, payloads), _) => {
-                for (&variant, fields) in payloads.iter().filter(|(_, fields)| !fields.is_empty()) {
+            (Sym::Variant(tag, payloads), Type::Enum { variants, .. }) => {
+                let (first, last) = types.tags(variants);
+                let is_open = |variant: u32| (first..=last).contains(&variant.into());
+                if !payloads.keys().copied().all(is_open) {
+                    fits = self.within(tag, first, last);
+                }
+                for (&variant, fields) in payloads.iter() {
+                    if fields.is_empty() || !is_open(variant) {
+                        continue;
+                    }
                     let chosen = self.is(tag, variant.into());
                     parts.extend((0..).zip(fields).map(|(i, field)| {
                         (chosen.clone(), field.clone(), types.field(ty, variant, i))
                     }));
                 }
             }
+            (Sym::Variant(..), _) => unreachable!("a value has the form of its type"),
             (Sym::List(length, elements), declared) => {
                 if let Type::List(_, Some(capacity)) = declared {
                     fits = self.compare(Cmp::Le, length, &Leaf::int(*capacity as i64));

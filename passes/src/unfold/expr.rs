@@ -174,6 +174,7 @@ impl Builder<'_> {
             Op::Div | Op::Rem => self.divide(op, &arg(0), &arg(1))?,
             Op::Min | Op::Max => self.extreme(op, &arg(0), &arg(1)),
             Op::Fits(ty) => self.fits(&args[0], ty),
+            Op::Contains if is_plain_member(&args[0], &args[1]) => Leaf::bool(true),
             _ => return Ok(None),
         }))
     }
@@ -257,6 +258,15 @@ fn has_part(op: Op, args: &[Value]) -> bool {
         Op::Nth => (0..args[0].items().len() as i64).contains(&args[1].number()),
         _ => true,
     }
+}
+
+/// Whether a constant set has every value that `element` may have.
+fn is_plain_member(set: &Sym, element: &Sym) -> bool {
+    let Some(Value::Set(members)) = set.value() else {
+        return false;
+    };
+    let candidates = element.candidates(members.len().min(MAX_LEAVES));
+    candidates.is_some_and(|all| all.iter().all(|it| members.binary_search(it).is_ok()))
 }
 
 fn builds(op: Op) -> bool {

@@ -69,7 +69,7 @@ struct Unfolder<'m> {
     shapes: Vec<Shape>,
     /// For each variable of the source: its value, made of scalar variables.
     stored: Vec<Sym>,
-    /// For each function: whether it reads a variable, itself or through a call.
+    /// For each function: whether it reads a variable or chooses, itself or through a call.
     reads_state: Vec<bool>,
 }
 
@@ -223,7 +223,7 @@ fn state_readers(model: &Model) -> Vec<bool> {
             .calls
             .iter()
             .for_each(|callee| callers[callee.index()].push(index));
-        if !effects.reads.is_empty() {
+        if !effects.reads.is_empty() || effects.chooses {
             waiting.push(index);
         }
     }

@@ -76,10 +76,16 @@ impl Splitter<'_> {
             ),
             Type::Struct { record, .. } => Shape::Tuple(self.fields(&record.fields, &name)),
             Type::Enum { variants, .. } => {
-                let tag = self.counter(variants.len() - 1, name.clone());
+                let (first, last) = self.types.tags(&variants);
+                let tags = self.types.add(Type::Range(first, last));
+                let tag = self.scalar(tags, name.clone());
                 let mut taken = Vec::new();
                 let mut shapes = Vec::new();
-                for variant in &variants {
+                for (position, variant) in (0..).zip(&variants) {
+                    if !(first..=last).contains(&position) {
+                        shapes.push(Vec::new());
+                        continue;
+                    }
                     let fields = self.fields(&variant.fields, &format!("{name}.{}", variant.name));
                     taken.clear();
                     shapes.push(fields);

@@ -86,6 +86,8 @@ impl Builder<'_> {
             _ => {}
         }
         let new = self.replace(old, ty, keys, value)?;
+        let changed = changed_entries(shape, old, &new);
+        let shape = changed.as_ref().unwrap_or(shape);
         let mut vars = Vec::new();
         shapes::variables(shape, &mut vars);
         self.spend(vars.len())?;
@@ -297,4 +299,17 @@ impl Builder<'_> {
     fn sort_of_variable(&self, var: VarId) -> Sort {
         sort_of(self.types(), self.shared.target.variables[var.index()].ty)
     }
+}
+
+/// The shape of a set or a map, less the keys that are plainly as they were.
+fn changed_entries(shape: &Shape, old: &Sym, new: &Sym) -> Option<Shape> {
+    let (Sym::Keyed(_, old), Sym::Keyed(_, new)) = (old, new) else {
+        return None;
+    };
+    let differs = |key: &Value| find(old, key) != find(new, key);
+    Some(match shape {
+        Shape::Set(all) => Shape::Set(all.iter().filter(|it| differs(&it.0)).cloned().collect()),
+        Shape::Map(all) => Shape::Map(all.iter().filter(|it| differs(&it.0)).cloned().collect()),
+        _ => return None,
+    })
 }

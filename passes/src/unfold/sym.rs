@@ -149,8 +149,10 @@ impl Sym {
             Shape::Whole(var) => Leaf::variable(*var, model).into(),
             Shape::Tuple(parts) => Sym::Tuple(all(parts).into()),
             Shape::Variant(tag, variants) => {
-                let payloads = (0..).zip(variants.iter().map(|fields| all(fields)));
-                Sym::Variant(Leaf::variable(*tag, model), Rc::new(payloads.collect()))
+                let tag = Leaf::variable(*tag, model);
+                let tags = tag.low as u32..=tag.high as u32;
+                let payloads = tags.map(|tag| (tag, all(&variants[tag as usize])));
+                Sym::Variant(tag, Rc::new(payloads.collect()))
             }
             Shape::Array(parts) => Sym::array(all(parts)),
             Shape::List(length, parts) => {

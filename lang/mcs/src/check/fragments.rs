@@ -77,6 +77,7 @@ impl Tree {
             Fragment::Setting { file, value, .. } => {
                 Tree::Value(parser::setting(*file, text_of(value)))
             }
+            Fragment::Entry { .. } => Tree::Value(Err(Vec::new())),
         }
     }
 }

@@ -249,7 +249,10 @@ impl<'a> Checker<'a> {
             }
             None => {
                 let message = Some("`unwrap` of `None`".to_owned());
-                stmts.push(Stmt::new(StmtKind::Assert(present, message), span));
+                stmts.push(Stmt::new(
+                    StmtKind::Assert(present, message.map(mcspec_ir::Note::Stated)),
+                    span,
+                ));
             }
         }
         value.after(stmts, span)

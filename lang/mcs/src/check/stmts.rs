@@ -112,7 +112,10 @@ impl<'a> Checker<'a> {
             }
             Syntax::Assert(condition, message) => {
                 self.frame.diverges = never(condition);
-                StmtKind::Assert(self.check(condition, Ty::BOOL), message.clone())
+                StmtKind::Assert(
+                    self.check(condition, Ty::BOOL),
+                    message.clone().map(mcspec_ir::Note::Stated),
+                )
             }
             Syntax::Either(written) => {
                 let keyword = Span {

@@ -1,0 +1,8 @@
+//! What every front end shares: the calls that it answers, and the temporal formulas of the
+//! manifest. Knows no one language.
+
+mod api;
+mod formula;
+
+pub use api::*;
+pub use formula::{Tense, parse_formula};
