@@ -50,12 +50,12 @@ impl Story {
         self.steps.last().map_or(0, |step| step.number)
     }
 
-    pub(crate) fn of(model: &Model, trace: &Trace) -> Story {
+    pub fn of(model: &Model, trace: &Trace) -> Story {
         let states: Vec<&State> = trace.states().collect();
         let count = trace.steps.len();
         let step = |index: usize, how: &Move, changes| Step {
             number: index + 1,
-            action: model.show_mover(how.mover),
+            action: model.label(how),
             choices: model.show_choices(how),
             location: how.location,
             changes,

@@ -28,6 +28,9 @@ impl Model {
     pub fn show_state(&self, state: &State) -> Vec<(String, String)> {
         let (mut variables, mut processes) = (Vec::new(), Vec::new());
         for (index, (variable, value)) in self.variables.iter().zip(state).enumerate() {
+            if self.event == Some(VarId::new(index)) {
+                continue;
+            }
             let Some(automaton) = self.controlled_by(VarId::new(index)) else {
                 variables.push((variable.name.clone(), self.types.show(value, variable.ty)));
                 continue;
@@ -46,7 +49,7 @@ impl Model {
         let (mut variables, mut processes) = (Vec::new(), Vec::new());
         for (index, variable) in self.variables.iter().enumerate() {
             let (old, new) = (&before[index], &after[index]);
-            if old == new {
+            if old == new || self.event == Some(VarId::new(index)) {
                 continue;
             }
             if self.types.notation == Notation::Asm {
@@ -70,7 +73,10 @@ impl Model {
 
     /// What a step chose, such as `to = 1, lost = false`.
     pub fn show_choices(&self, step: &Move) -> String {
-        let shown = step.choices.iter().map(|(name, ty, value)| {
+        // A label has the values that were chosen for it.
+        let choices = step.choices.iter();
+        let choices = choices.filter(|(name, ..)| self.event.is_none() || !name.is_empty());
+        let shown = choices.map(|(name, ty, value)| {
             let value = self.types.show(value, *ty);
             match name.as_str() {
                 "" => value,
@@ -125,6 +131,9 @@ fn compare(types: &Types, place: String, values: [&Value; 2], ty: TypeId, out: &
             }));
         }
         Type::Map(key, value) => compare_maps(types, &place, values, (*key, *value), out),
+        Type::Enum { name, .. } if name == crate::STORED_TYPE && one_element() => {
+            descend(&|at| (place.clone(), types.field(ty, 1, at)));
+        }
         _ => out.push(replaced(types, place, values, ty)),
     }
 }

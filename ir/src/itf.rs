@@ -50,7 +50,7 @@ pub fn write(model: &Model, trace: &Trace, about: &[(&str, &str)]) -> String {
 }
 
 fn describe(model: &Model, step: &Move, meta: &mut Json) {
-    meta["action"] = json!(model.show_mover(step.mover));
+    meta["action"] = json!(model.label(step));
     if !step.choices.is_empty() {
         meta["choices"] = json!(model.show_choices(step));
     }

@@ -23,6 +23,7 @@ macro_rules! id {
 mod changes;
 mod code;
 mod effects;
+mod event;
 mod finite;
 mod formula;
 pub mod interface;
@@ -46,7 +47,7 @@ pub use effects::Effects;
 pub use finite::product;
 pub use formula::*;
 pub use model::*;
-pub use notation::Notation;
+pub use notation::{LABEL_TYPE, Notation, STORED_TYPE};
 pub use op::*;
 pub use outcome::*;
 pub use replay::{ReplayError, conclude, replay};

@@ -20,6 +20,9 @@ pub struct Model {
     pub units: Vec<String>,
     pub types: Types,
     pub variables: Vec<Variable>,
+    /// The variable that has the label of the step just taken: an enum that starts as its first
+    /// variant, which has no fields. Every step assigns it another variant, and no step reads it.
+    pub event: Option<VarId>,
     pub functions: Vec<Function>,
     /// Procedures that run in order; each way through them all is an initial state.
     pub init: Vec<FnId>,

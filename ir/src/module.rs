@@ -90,6 +90,8 @@ pub struct Module {
     /// Functions and procedures.
     pub functions: Vec<Named<Routine>>,
     pub variables: Vec<Named<Variable>>,
+    /// In the model's own module: the name of the variable that is its [event](crate::Model::event).
+    pub event: Option<String>,
     /// Conditions that every initial state meets.
     pub init: Vec<Routine>,
     pub behaviours: Vec<Named<Behaviour>>,

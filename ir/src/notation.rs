@@ -14,7 +14,14 @@ pub enum Notation {
     #[default]
     Mcs,
     Asm,
+    /// As `Mcs`, but for the enums [`LABEL_TYPE`] and [`STORED_TYPE`].
+    Ntif,
 }
+
+/// The name of the enum whose variants are gates, written with their values as `Pay !2`.
+pub const LABEL_TYPE: &str = "gate label";
+/// The name of the enum of a variable that may have no value, written as the value if it has one.
+pub const STORED_TYPE: &str = "undefined or";
 
 impl Types {
     /// Such as `f`, `f(1)` or `f(1, 2)`.

@@ -29,7 +29,7 @@ pub struct Outcome {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Coverage {
     pub states: u64,
-    /// Distinct pairs of a state and a successor.
+    /// Distinct pairs of a state and a successor, each with its event if the model has those.
     pub transitions: u64,
     /// Every state within this many steps of an initial one was seen.
     pub depth: u64,
@@ -86,8 +86,11 @@ pub struct Trace {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Move {
     pub mover: Mover,
-    /// The action's name; for a process, the first statement that the step runs.
+    /// The action's name; for a process, the first statement that the step runs; for a step with
+    /// an event, the statement that gives it.
     pub location: Location,
+    /// `None` in a model with no events, and for a step that faults before it has one.
+    pub event: Option<Value>,
     /// What each `choose` on the way bound: name, type and value.
     pub choices: Vec<(String, TypeId, Value)>,
 }

@@ -1,6 +1,8 @@
 //! Values and types as text for people.
 
-use crate::{Model, Move, Mover, Notation, Record, Type, TypeId, Types, Value};
+use crate::{
+    LABEL_TYPE, Model, Move, Mover, Notation, Record, STORED_TYPE, Type, TypeId, Types, Value,
+};
 
 impl Types {
     pub fn show(&self, value: &Value, id: TypeId) -> String {
@@ -14,8 +16,13 @@ impl Types {
             (Value::Int(number), _) => number.to_string(),
             (Value::Str(text), _) => format!("{text:?}"),
             (_, Type::Opaque) => format!("{value:?}"),
-            (Value::Variant(tag, _), Type::Enum { variants, .. }) => {
-                show_record(&variants[*tag as usize], parts())
+            (Value::Variant(tag, _), Type::Enum { name, variants, .. }) => {
+                let variant = &variants[*tag as usize];
+                match name.as_str() {
+                    LABEL_TYPE => parts().fold(variant.name.clone(), |all, it| all + " !" + &it),
+                    STORED_TYPE => parts().next().unwrap_or_else(|| variant.name.clone()),
+                    _ => show_record(variant, parts()),
+                }
             }
             (_, Type::Struct { record, .. }) => show_record(record, parts()),
             (Value::Tuple(fields), _) if fields.len() == 1 => format!("({},)", joined()),
@@ -66,13 +73,16 @@ impl Types {
 impl Model {
     /// The label of a step in the model's transition system.
     pub fn label(&self, step: &Move) -> String {
-        self.show_mover(step.mover)
+        match (self.event, &step.event) {
+            (Some(var), Some(event)) => self.types.show(event, self.variables[var.index()].ty),
+            _ => self.show_mover(step.mover),
+        }
     }
 
     /// Such as `request(2)`.
     pub fn show_mover(&self, mover: Mover) -> String {
         let automaton = self.automaton(mover.automaton);
-        if self.types.notation == Notation::Asm {
+        if matches!(self.types.notation, Notation::Asm | Notation::Ntif) {
             return automaton.name.clone();
         }
         let arguments = automaton.arguments(mover.instance);

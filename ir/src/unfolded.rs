@@ -66,6 +66,32 @@ impl Unfolded {
 }
 
 impl Shape {
+    /// Adds each of its variables; one that variants share comes more than once.
+    pub fn variables(&self, found: &mut Vec<VarId>) {
+        match self {
+            Shape::Whole(var) => found.push(*var),
+            Shape::Tuple(parts) | Shape::Array(parts) => {
+                parts.iter().for_each(|part| part.variables(found))
+            }
+            Shape::Variant(tag, variants) => {
+                found.push(*tag);
+                let parts = variants.iter().flatten();
+                parts.for_each(|part| part.variables(found));
+            }
+            Shape::List(length, parts) => {
+                found.push(*length);
+                parts.iter().for_each(|part| part.variables(found));
+            }
+            Shape::Set(members) => found.extend(members.iter().map(|member| member.1)),
+            Shape::Map(entries) => {
+                for (_, present, part) in entries {
+                    found.push(*present);
+                    part.variables(found);
+                }
+            }
+        }
+    }
+
     fn split(&self, value: &Value, parts: &mut [Value]) {
         let each = |shapes: &[Shape], parts: &mut [Value]| {
             shapes

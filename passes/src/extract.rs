@@ -62,6 +62,7 @@ impl<'m> Extractor<'m> {
             init: Vec::new(),
             automata: Vec::new(),
             finished: FnId(0),
+            event: None,
             properties: Vec::new(),
         };
         let fixed = [TypeId::BOOL, TypeId::INT, TypeId::UNIT, TypeId::OPAQUE].map(|ty| (ty, ty));
@@ -86,6 +87,9 @@ impl<'m> Extractor<'m> {
                 location: Location::default(),
             };
             self.model.variables.push(copy);
+            if self.source.event == Some(original) {
+                self.model.event = Some(id);
+            }
         }
         id
     }

@@ -30,6 +30,7 @@ pub(crate) struct Task<'a> {
 
 pub(crate) struct Attempt {
     pub outcomes: Vec<Outcome>,
+    pub coverage: Coverage,
     /// Whether a longer search would change none of them.
     pub is_final: bool,
 }
@@ -74,6 +75,7 @@ impl Task<'_> {
                     };
                     return Ok(Attempt {
                         outcomes: plans.iter().map(unknown).collect(),
+                        coverage: Coverage::default(),
                         is_final: false,
                     });
                 }
@@ -124,7 +126,11 @@ impl Task<'_> {
                 ..outcome
             });
         }
-        Ok(Attempt { outcomes, is_final })
+        Ok(Attempt {
+            outcomes,
+            coverage,
+            is_final,
+        })
     }
 
     fn plan(&self, system: &dyn System) -> (Goals, Vec<Plan>) {
@@ -186,7 +192,10 @@ impl Task<'_> {
         let is_open =
             |plan: &Plan| plan.early.is_none() && needs_graph(&self.model.property(plan.id).claim);
         let mut looks = EARLY_LOOKS.into_iter().peekable();
-        while !search.is_complete() && (!search.has_settled_goals() || plans.iter().any(is_open)) {
+        // With no property, the search is for its counts.
+        while !search.is_complete()
+            && (!search.has_settled_goals() || plans.iter().any(is_open) || plans.is_empty())
+        {
             search.advance()?;
             let is_time_to_look =
                 std::iter::from_fn(|| looks.next_if(|&size| search.states() >= size)).count() > 0;

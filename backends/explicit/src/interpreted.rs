@@ -3,7 +3,7 @@
 use crate::interner::Interner;
 use crate::system::{Answer, Expansion, Labels, Stepper, Successors, System};
 use mcspec_ir::interp::{self, Halt};
-use mcspec_ir::{FnId, Model, State, Value};
+use mcspec_ir::{FnId, Model, State, Value, VarId};
 
 pub(crate) struct Interpreted<'a> {
     model: &'a Model,
@@ -47,6 +47,10 @@ impl System for Interpreted<'_> {
             .iter()
             .map(|&word| self.interner.get(word).clone())
             .collect()
+    }
+
+    fn mark_bits(&self, var: VarId, words: &mut [u64]) {
+        words[var.index()] = u64::MAX;
     }
 
     fn may_fault(&self, _: FnId) -> bool {

@@ -8,6 +8,7 @@ mod compiled;
 mod decide;
 mod interner;
 mod interpreted;
+mod labelled;
 mod limits;
 mod search;
 mod system;
@@ -15,6 +16,7 @@ mod temporal;
 
 use compiled::Compiled;
 use interpreted::Interpreted;
+use labelled::Eventless;
 use limits::Limits;
 use mcspec_ir::{Model, Outcome, PropertyId, Unfolded, Verdict, interp};
 use mcspec_syntax::Diagnostic;
@@ -79,7 +81,32 @@ pub fn check(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Vec<Outcome>, Diagnostic> {
+    if model.event.is_some() {
+        return labelled::check(model, unfold, properties, options, observer);
+    }
+    let request = (properties, Treatment::Whole);
+    Ok(search_with(model, unfold, request, options, observer)?.outcomes)
+}
+
+/// What makes two states the same.
+#[derive(Clone, Copy)]
+enum Treatment {
+    Whole,
+    WithoutEvent,
+}
+
+fn search_with(
+    model: &Model,
+    unfold: &dyn Fn() -> Unfolded,
+    (properties, treatment): (&[PropertyId], Treatment),
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<decide::Attempt, Diagnostic> {
     let labels = Labels::of(model, properties);
+    let decide = |task: decide::Task, system: &dyn System, limits: &Limits| match treatment {
+        Treatment::Whole => task.decide(system, limits),
+        Treatment::WithoutEvent => task.decide(&Eventless::new(system, model, &labels), limits),
+    };
     let task = decide::Task {
         model,
         properties,
@@ -97,10 +124,10 @@ pub fn check(
             };
             let interpreted = Interpreted::new(model, &labels, TINY_FUEL);
             let attempt = limits.tightened(TINY_STATES, TINY_TIME, || {
-                quiet.decide(&interpreted, limits)
+                decide(quiet, &interpreted, limits)
             })?;
             if attempt.is_final {
-                return Ok(attempt.outcomes);
+                return Ok(attempt);
             }
             first = attempt.outcomes;
         }
@@ -111,16 +138,16 @@ pub fn check(
             .and_then(|unfolded| Compiled::new(unfolded, properties, &labels));
         let interpreted = Interpreted::new(model, &labels, interp::FUEL);
         let system: &dyn System = compiled.as_ref().map_or(&interpreted, |compiled| compiled);
-        let mut outcomes = task.decide(system, limits)?.outcomes;
+        let mut attempt = decide(task, system, limits)?;
         // The second search may be stopped before it gets as far as the first did.
-        for (outcome, earlier) in outcomes.iter_mut().zip(first) {
+        for (outcome, earlier) in attempt.outcomes.iter_mut().zip(first) {
             if matches!(outcome.verdict, Verdict::Unknown(_))
                 && earlier.verdict == Verdict::Violated
             {
                 *outcome = earlier;
             }
         }
-        Ok(outcomes)
+        Ok(attempt)
     });
     outcomes.map_err(|error: Box<Diagnostic>| *error)
 }

@@ -1,6 +1,6 @@
 //! The one interface between a model and every search: states are a few words each.
 
-use mcspec_ir::{Claim, Fairness, FnId, Model, Mover, PropertyId, State, Value};
+use mcspec_ir::{Claim, Fairness, FnId, Model, Mover, PropertyId, State, Value, VarId};
 
 pub(crate) trait System: Sync {
     /// Words in a state. Equal states have equal words.
@@ -9,6 +9,9 @@ pub(crate) trait System: Sync {
     fn encode(&self, state: &[Value], words: &mut [u64]);
 
     fn decode(&self, words: &[u64]) -> State;
+
+    /// Sets the bits that hold a variable of the model.
+    fn mark_bits(&self, var: VarId, words: &mut [u64]);
 
     fn may_fault(&self, predicate: FnId) -> bool;
 
@@ -28,6 +31,11 @@ pub(crate) trait Stepper: Send {
 
     /// For each automaton: whether it has taken a step here, if only one that faults.
     fn fired(&self) -> &[u8];
+
+    /// How many steps so far had the source and the target of another, but not its event.
+    fn parallel_steps(&self) -> u64 {
+        0
+    }
 }
 
 /// Room that is written before it counts as used, so that compiled code can fill it.

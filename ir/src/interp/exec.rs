@@ -137,6 +137,9 @@ impl Machine<'_> {
             }
         };
         let new = self.replace((&old, ty), &|| name.clone(), &keys, value, location)?;
+        if model.event.map(Root::Var) == Some(place.root) {
+            self.event = Some((new.clone(), location));
+        }
         match place.root {
             Root::Var(var) => self.state.to_mut()[var.index()] = new,
             Root::Local(local) => frame.values[local.index()] = new,

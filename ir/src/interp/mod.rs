@@ -129,9 +129,11 @@ pub fn find_way_guided<T>(
             machine.rest(automaton, mover.instance, target, &frame);
         }
         let next = std::mem::replace(&mut machine.state, Cow::Borrowed(state));
+        let (event, place) = machine.event.take().unzip();
         let how = Move {
             mover,
-            location,
+            location: place.unwrap_or(location),
+            event,
             choices: std::mem::take(&mut machine.choices),
         };
         let found = match ended {
@@ -202,6 +204,7 @@ struct Machine<'a> {
     guide: &'a mut dyn Guide,
     choices: Vec<(String, TypeId, Value)>,
     updates: Vec<notes::Update>,
+    event: Option<(Value, Location)>,
     fuel: i64,
     calls: u32,
     nesting: u32,
@@ -236,6 +239,7 @@ impl<'a> Machine<'a> {
             guide,
             choices: Vec::new(),
             updates: Vec::new(),
+            event: None,
             fuel: FUEL,
             calls: 0,
             nesting: 0,

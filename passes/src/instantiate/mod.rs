@@ -103,6 +103,7 @@ impl<'a> Linker<'a> {
             init: Vec::new(),
             automata: Vec::new(),
             finished: FnId(0),
+            event: None,
             properties: Vec::new(),
         };
         Linker {
@@ -125,6 +126,8 @@ impl<'a> Linker<'a> {
     fn link(&mut self, builtins: Builtins) -> Linked<()> {
         self.model.types.notation = self.units[ROOT].module.notation;
         self.declare_variables();
+        let event = self.units[ROOT].module.event.as_deref();
+        self.model.event = event.map(|name| self.variables[&(ROOT, name)]);
         self.each_unit(Linker::check_declarations)?;
         self.each_unit(Linker::type_variables)?;
         self.each_unit(Linker::link_behaviours)?;

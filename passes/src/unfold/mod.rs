@@ -95,6 +95,7 @@ fn skeleton(source: &Model) -> Unfolded {
         init: Vec::new(),
         automata: Vec::new(),
         finished: source.finished,
+        event: None,
         properties: source.properties.clone(),
     };
     Unfolded {

@@ -20,34 +20,6 @@ pub(super) fn split(variable: &Variable, types: &mut Types, scalars: &mut Vec<Va
     splitter.shape(variable.ty, variable.name.clone())
 }
 
-/// Every variable of a shape; one that variants share comes more than once.
-pub(super) fn variables(shape: &Shape, found: &mut Vec<VarId>) {
-    match shape {
-        Shape::Whole(var) => found.push(*var),
-        Shape::Tuple(parts) | Shape::Array(parts) => {
-            parts.iter().for_each(|part| variables(part, found))
-        }
-        Shape::Variant(tag, variants) => {
-            found.push(*tag);
-            variants
-                .iter()
-                .flatten()
-                .for_each(|part| variables(part, found));
-        }
-        Shape::List(length, parts) => {
-            found.push(*length);
-            parts.iter().for_each(|part| variables(part, found));
-        }
-        Shape::Set(members) => found.extend(members.iter().map(|member| member.1)),
-        Shape::Map(entries) => {
-            for (_, present, part) in entries {
-                found.push(*present);
-                variables(part, found);
-            }
-        }
-    }
-}
-
 struct Splitter<'a> {
     types: &'a mut Types,
     scalars: &'a mut Vec<Variable>,
@@ -92,7 +64,7 @@ impl Splitter<'_> {
                     shapes
                         .iter()
                         .flatten()
-                        .for_each(|part| variables(part, &mut taken));
+                        .for_each(|part| part.variables(&mut taken));
                     taken.sort();
                     taken.dedup();
                     self.spare.retain(|var| taken.binary_search(var).is_err());

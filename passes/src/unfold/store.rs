@@ -2,7 +2,6 @@
 
 use super::builder::{Builder, Built};
 use super::keyed::find;
-use super::shapes;
 use super::sym::{BOOL, Entry, Leaf, OPAQUE, Sort, Sym, sort_of};
 use mcspec_ir::{Collection, Op, Root, Shape, TypeId, Value, VarId, filler};
 use std::collections::BTreeMap;
@@ -89,7 +88,7 @@ impl Builder<'_> {
         let changed = changed_entries(shape, old, &new);
         let shape = changed.as_ref().unwrap_or(shape);
         let mut vars = Vec::new();
-        shapes::variables(shape, &mut vars);
+        shape.variables(&mut vars);
         self.spend(vars.len())?;
         let target = &self.shared.target;
         let unused = |var: VarId| {

@@ -1,6 +1,6 @@
 //! Unfolds a model one unit at a time, and links the results.
 
-use super::{shapes, skeleton};
+use super::skeleton;
 use crate::extract::Extractor;
 use mcspec_ir::{
     AutomatonId, Claim, Expectation, Expr, ExprKind, FnId, Model, Mover, NodeMut, Op, Place,
@@ -80,7 +80,7 @@ fn link(whole: &mut Unfolded, piece: Unfolded, origins: &Origins) {
     // A type splits alike wherever it is, so the scalars of the two shapes correspond in order.
     let scalars_of = |shape: &Shape| {
         let mut found = Vec::new();
-        shapes::variables(shape, &mut found);
+        shape.variables(&mut found);
         found
     };
     let pairs = piece.shapes.iter().zip(&origins.variables);

@@ -115,6 +115,14 @@ impl System for Compiled<'_> {
             .join(&self.layout.unpack(words, &self.shared.interner))
     }
 
+    fn mark_bits(&self, var: mcspec_ir::VarId, words: &mut [u64]) {
+        let mut scalars = Vec::new();
+        self.unfolded.shapes[var.index()].variables(&mut scalars);
+        for field in scalars.into_iter().map(|scalar| self.layout.field(scalar)) {
+            words[field.word] |= field.mask() << field.shift;
+        }
+    }
+
     fn may_fault(&self, predicate: FnId) -> bool {
         let mut found = false;
         self.unfolded

@@ -165,7 +165,8 @@ impl<'a> Search<'a> {
 
     /// Only its figures.
     pub fn coverage(&self) -> Coverage {
-        let transitions = self.workers.iter().map(|worker| worker.transitions).sum();
+        let steps = |worker: &Worker| worker.transitions + worker.stepper.parallel_steps();
+        let transitions = self.workers.iter().map(steps).sum();
         let depth = self.depth.saturating_sub(self.is_complete().into()) as u64;
         Coverage {
             states: self.states,
