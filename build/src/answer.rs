@@ -17,6 +17,8 @@ pub struct Answer {
     /// What the verdict means for this kind of property.
     pub meaning: String,
     pub verdict: Verdict,
+    /// Of a probability, to within 1e-6.
+    pub value: Option<f64>,
     pub expect: Expectation,
     pub backend: String,
     /// Whether it came from the cache.
@@ -72,8 +74,9 @@ impl Answer {
             model: model_name.to_owned(),
             name: property.name.clone(),
             location: property.location,
-            meaning: meaning(&property.claim, &verdict).to_owned(),
+            meaning: meaning(&property.claim, &verdict, outcome.value),
             verdict,
+            value: outcome.value,
             expect: property.expect,
             backend: backend.to_owned(),
             fresh,
@@ -93,8 +96,13 @@ pub(crate) fn is_unexpected(verdict: &Verdict, expect: Expectation) -> bool {
     )
 }
 
-fn meaning<'a>(claim: &Claim, verdict: &'a Verdict) -> &'a str {
+pub(crate) fn meaning(claim: &Claim, verdict: &Verdict, value: Option<f64>) -> String {
+    let compared;
     let (holds, violated) = match claim {
+        Claim::Probability(query) => {
+            compared = crate::probability::compared(query, value);
+            (compared.as_str(), compared.as_str())
+        }
         Claim::Safety => ("no step faults", "a step faults"),
         Claim::DeadlockFree => ("the model cannot deadlock", "the model can deadlock"),
         Claim::Terminates => ("every fair run ends", "a fair run never ends"),
@@ -110,8 +118,76 @@ fn meaning<'a>(claim: &Claim, verdict: &'a Verdict) -> &'a str {
         ),
     };
     match verdict {
-        Verdict::Holds => holds,
-        Verdict::Violated => violated,
-        Verdict::Unknown(why) => why,
+        Verdict::Holds => holds.to_owned(),
+        Verdict::Violated => violated.to_owned(),
+        Verdict::Unknown(why) => why.clone(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use mcspec_ir::{Expr, FnId, Function, Outcome, Routine, Run, RunEnd, Types, UnitId};
+    use mcspec_syntax::Span;
+
+    #[test]
+    fn a_run_that_does_not_replay_neither_passes_nor_fails() {
+        let always = Function {
+            name: "always".into(),
+            unit: UnitId(0),
+            location: Location::default(),
+            routine: Routine::of_expr(Vec::new(), Expr::bool(true, Span::default())),
+        };
+        let model = Model {
+            units: vec![String::new()],
+            types: Types::default(),
+            variables: Vec::new(),
+            functions: vec![always],
+            init: Vec::new(),
+            automata: Vec::new(),
+            finished: FnId(0),
+            event: None,
+            properties: Vec::new(),
+        };
+        let confirm = |claim, verdict, expect| {
+            let property = Property {
+                name: "p".into(),
+                location: None,
+                expect,
+                claim,
+                premises: Vec::new(),
+            };
+            let outcome = Outcome {
+                verdict,
+                value: None,
+                run: Some(Run {
+                    initial: Vec::new(),
+                    steps: Vec::new(),
+                    end: RunEnd::Stops,
+                }),
+                coverage: Coverage::default(),
+                elapsed: Duration::ZERO,
+                doubts: Vec::new(),
+            };
+            let decision = Decision {
+                outcome,
+                backend: "liar",
+                fresh: false,
+            };
+            Answer::confirm(["package", "model"], &model, &property, decision).0
+        };
+        assert!(
+            confirm(
+                Claim::Reachable(FnId(0)),
+                Verdict::Holds,
+                Expectation::Holds
+            )
+            .passed()
+        );
+        for expect in [Expectation::Holds, Expectation::Violated] {
+            let answer = confirm(Claim::Invariant(FnId(0)), Verdict::Violated, expect);
+            assert!(answer.is_unknown() && !answer.passed() && !answer.failed());
+            assert!(answer.story.is_none() && answer.meaning.contains("does not replay"));
+        }
     }
 }

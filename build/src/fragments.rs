@@ -2,7 +2,7 @@
 
 use crate::compile::Modules;
 use crate::plan::Plan;
-use crate::{Options, codes};
+use crate::{Options, codes, probability};
 use mcspec_front::{Fragment, PropertyKind, SettingText};
 use mcspec_ir::Expectation;
 use mcspec_ir::module::Module;
@@ -72,7 +72,19 @@ pub fn fragments(
     overrides: &mut [Override],
     sources: &mut Sources,
 ) -> Result<Vec<(FileId, Module)>, Vec<Diagnostic>> {
-    let mut fragments = manifest_fragments(plan, sources);
+    fragments_with(plan, modules, None, overrides, sources)
+}
+
+/// The same, with one more.
+pub fn fragments_with(
+    plan: &Plan,
+    modules: &Modules,
+    extra: Option<Fragment>,
+    overrides: &mut [Override],
+    sources: &mut Sources,
+) -> Result<Vec<(FileId, Module)>, Vec<Diagnostic>> {
+    let mut fragments = manifest_fragments(plan, sources).map_err(|error| vec![error])?;
+    fragments.extend(extra);
     fragments.extend(entry(plan, modules));
     let of_manifest = fragments.len();
     fragments.extend(overrides.iter().map(|each| each.fragment.clone()));
@@ -120,9 +132,9 @@ fn entry(plan: &Plan, modules: &Modules) -> Option<Fragment> {
     })
 }
 
-fn manifest_fragments(plan: &Plan, sources: &mut Sources) -> Vec<Fragment> {
+fn manifest_fragments(plan: &Plan, sources: &mut Sources) -> Result<Vec<Fragment>, Diagnostic> {
     let Some((table, manifest)) = plan.table else {
-        return Vec::new();
+        return Ok(Vec::new());
     };
     let mut fragments = Vec::new();
     for (name, value) in &plan.constants {
@@ -138,6 +150,7 @@ fn manifest_fragments(plan: &Plan, sources: &mut Sources) -> Vec<Fragment> {
         });
     }
     for property in &table.properties {
+        let file = property.formula.add_to(sources, manifest);
         fragments.push(Fragment::Property {
             name: property.name.value.clone(),
             kind: match property.kind.value {
@@ -145,17 +158,17 @@ fn manifest_fragments(plan: &Plan, sources: &mut Sources) -> Vec<Fragment> {
                 manifest::PropertyKind::Reachable => PropertyKind::Reachable,
                 manifest::PropertyKind::Ltl => PropertyKind::Ltl,
                 manifest::PropertyKind::Ctl => PropertyKind::Ctl,
-                manifest::PropertyKind::Probability => unreachable!("planning refuses it"),
+                manifest::PropertyKind::Probability => PropertyKind::Ltl,
             },
             expect: property
                 .expect
                 .as_ref()
                 .map_or(Expectation::Holds, |e| expectation(e.value)),
-            file: property.formula.add_to(sources, manifest),
-            text: property.formula.text.clone(),
+            file,
+            text: probability::formula_text(property, file)?,
         });
     }
-    fragments
+    Ok(fragments)
 }
 
 pub fn expectation(expected: Expected) -> Expectation {

@@ -5,7 +5,7 @@ use crate::compile::Modules;
 use crate::fragments::{Override, expectation, fragments};
 use crate::pipeline::Pipeline;
 use crate::plan::{Plan, choices};
-use crate::{codes, parallel};
+use crate::{codes, parallel, probability};
 use mcspec_cache::Key;
 use mcspec_ir::Model;
 use mcspec_ir::module::{Module, ModuleId};
@@ -56,39 +56,58 @@ pub fn name_model(diagnostic: Diagnostic, plan: &Plan, models: usize) -> Diagnos
     }
 }
 
+/// Never from the cache, and without the manifest's expectations.
+pub fn link_unpruned(
+    plan: &Plan,
+    modules: &Modules,
+    fragments: &[(FileId, Module)],
+    pipeline: &Pipeline,
+) -> Result<Model, Vec<Diagnostic>> {
+    let closure = modules.graph.closure(modules.graph.index[&plan.root]);
+    let decoded = decode(&closure, modules, pipeline.options.search.jobs);
+    let mut model = instantiate(&Program {
+        modules: &decoded.ok_or_else(|| vec![undecodable()])?,
+        root: &plan.root,
+        fragments,
+        builtins: builtins(plan, modules),
+    })?;
+    let language = modules.catalog.language(&plan.root);
+    (language.finish)(&mut model)?;
+    Ok(model)
+}
+
 fn link(
     plan: &Plan,
     modules: &Modules,
     fragments: &[(FileId, Module)],
-    Pipeline { options, cache, .. }: &Pipeline,
+    pipeline: &Pipeline,
 ) -> Result<Model, Vec<Diagnostic>> {
     let closure = modules.graph.closure(modules.graph.index[&plan.root]);
-    let language = modules.catalog.language(&plan.root);
-    let table = plan.table.map(|(table, _)| table);
-    let deadlock = table.and_then(|table| table.deadlock.as_ref());
-    let termination = table.and_then(|table| table.termination.as_ref());
-    let builtins = Builtins {
-        deadlock_free: deadlock.map_or(language.checks_deadlock, |on| on.value),
-        terminates: termination.is_some_and(|on| on.value),
-    };
-    let key = model_key(&closure, modules, fragments, builtins, cache);
+    let cache = &pipeline.cache;
+    let key = model_key(&closure, modules, fragments, builtins(plan, modules), cache);
     let mut model = match key.and_then(|key| cache.get(&key)) {
         Some(model) => model,
         None => {
-            let mut model = instantiate(&Program {
-                modules: &decode(&closure, modules, options.search.jobs)?,
-                root: &plan.root,
-                fragments,
-                builtins,
-            })?;
-            (language.finish)(&mut model).map_err(|error| vec![error])?;
+            let mut model = link_unpruned(plan, modules, fragments, pipeline)?;
             prune(&mut model);
             key.inspect(|key| cache.put(key, &model));
             model
         }
     };
+    probability::restore_claims(plan, modules.catalog.language(&plan.root), &mut model);
     apply_expectations(plan, &mut model)?;
     Ok(model)
+}
+
+fn builtins(plan: &Plan, modules: &Modules) -> Builtins {
+    let language = modules.catalog.language(&plan.root);
+    let table = plan.table.map(|(table, _)| table);
+    let deadlock = table.and_then(|table| table.deadlock.as_ref());
+    let termination = table.and_then(|table| table.termination.as_ref());
+    Builtins {
+        deadlock_free: deadlock.map_or(language.checks_deadlock, |on| on.value),
+        terminates: termination.is_some_and(|on| on.value),
+    }
 }
 
 /// A model holds places, so its key covers every text and the number of every file. A hit spares
@@ -119,16 +138,13 @@ fn decode(
     closure: &[usize],
     modules: &Modules,
     jobs: NonZeroUsize,
-) -> Result<BTreeMap<ModuleId, (FileId, Arc<Module>)>, Vec<Diagnostic>> {
+) -> Option<BTreeMap<ModuleId, (FileId, Arc<Module>)>> {
     let decoded = parallel::map(closure, jobs, |&index| {
         let node = &modules.graph.nodes[index];
         let module = modules.result(index).product.as_ref()?.module()?;
         Some((node.id.clone(), (node.file, module)))
     });
-    decoded
-        .into_iter()
-        .collect::<Option<_>>()
-        .ok_or_else(|| vec![undecodable()])
+    decoded.into_iter().collect()
 }
 
 fn apply_expectations(plan: &Plan, model: &mut Model) -> Result<(), Vec<Diagnostic>> {

@@ -48,7 +48,7 @@ pub(crate) struct Pipeline<'a> {
 }
 
 impl<'a> Pipeline<'a> {
-    fn run<T>(
+    pub fn run<T>(
         project: &'a Project,
         options: &'a Options,
         sources: &mut Sources,
@@ -100,7 +100,7 @@ impl<'a> Pipeline<'a> {
     }
 
     /// Gives the models that are asked for, and modules that are all free of errors.
-    fn compile(
+    pub fn compile(
         &self,
         sources: &mut Sources,
     ) -> Result<(Vec<Plan<'a>>, Modules<'a>), Vec<Diagnostic>> {

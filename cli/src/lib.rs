@@ -1,6 +1,7 @@
 //! The `mcspec` command: arguments, the terminal and reports. Knows nothing of how a model is
 //! compiled or checked.
 
+mod artifacts;
 mod cargo;
 mod checking;
 mod commands;
@@ -12,6 +13,7 @@ mod report;
 mod resolving;
 mod scaffold;
 mod shell;
+mod simulating;
 mod units;
 mod usage;
 mod watch;

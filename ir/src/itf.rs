@@ -1,5 +1,9 @@
 //! Traces in the Informal Trace Format, the JSON that Apalache and Quint write.
 
+mod read;
+
+pub use read::{Document, Mismatch, ReadError, parse_json, read_value};
+
 use crate::{Model, Move, Record, State, Trace, TraceEnd, Type, TypeId, Types, Value};
 use serde_json::{Map, Value as Json, json};
 
@@ -61,34 +65,45 @@ fn state(model: &Model, state: &State, meta: Json) -> Json {
     for (variable, held) in model.variables.iter().zip(state) {
         fields.insert(
             variable.name.clone(),
-            value(&model.types, held, variable.ty),
+            write_value(&model.types, held, variable.ty),
         );
     }
     fields.into()
 }
 
-fn value(types: &Types, held: &Value, ty: TypeId) -> Json {
+/// One value, as it stands in a state.
+pub fn write_value(types: &Types, held: &Value, ty: TypeId) -> Json {
     let parts = types
         .parts(held, ty)
-        .map(|(part, ty)| value(types, part, ty));
+        .map(|(part, ty)| write_value(types, part, ty));
     let mut parts: Vec<Json> = parts.collect();
     match (held, &types[ty]) {
         (Value::Bool(truth), _) => json!(truth),
         (Value::Int(number), _) => json!({ "#bigint": number.to_string() }),
         (Value::Str(text), _) => json!(text.as_str()),
-        (Value::Variant(tag, _), Type::Enum { variants, .. }) => {
-            let variant = &variants[*tag as usize];
+        (Value::Variant(position, _), Type::Enum { variants, .. }) => {
+            let variant = &variants[*position as usize];
             let payload = match variant.fields.as_slice() {
                 [(name, _)] if name.is_empty() => parts.remove(0),
                 _ => record(variant, parts),
             };
-            json!({ "tag": variant.name, "value": payload })
+            json!({ "tag": tag(variants, *position as usize), "value": payload })
         }
         (_, Type::Struct { record: fields, .. }) => record(fields, parts),
         (Value::Tuple(_) | Value::Variant(..), _) => json!({ "#tup": parts }),
         (Value::List(_), _) => parts.into(),
         (Value::Set(_), _) => json!({ "#set": parts }),
         (Value::Map(_), _) => json!({ "#map": parts.chunks(2).collect::<Vec<_>>() }),
+    }
+}
+
+/// Two yields of a process may have one name; the later ones are numbered.
+pub(crate) fn tag(variants: &[Record], position: usize) -> String {
+    let name = &variants[position].name;
+    let earlier = variants[..position].iter();
+    match earlier.filter(|other| other.name == *name).count() {
+        0 => name.clone(),
+        count => format!("{name} {}", count + 1),
     }
 }
 

@@ -34,6 +34,7 @@ pub mod module;
 mod notation;
 mod op;
 mod outcome;
+mod print;
 mod replay;
 mod show;
 mod types;

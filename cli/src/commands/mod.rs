@@ -4,13 +4,16 @@ mod add;
 mod build;
 mod check;
 mod clean;
+mod export;
 mod fetch;
+mod graph;
 mod init;
 mod metadata;
 mod new;
 mod package;
 mod publish;
 mod remove;
+mod run;
 mod search;
 mod tree;
 mod update;
@@ -35,6 +38,12 @@ pub enum Command {
     Build(build::Args),
     /// Check again on every change
     Watch(CheckArgs),
+    /// Simulate a model: at random, step by step, or along a saved trace
+    Run(run::Args),
+    /// Draw a model's control graph, its state graph or the module graph
+    Graph(graph::Args),
+    /// Write a model for another tool
+    Export(export::Args),
     /// Remove the cache and the traces
     Clean(clean::Args),
     /// Add dependencies to the manifest
@@ -70,6 +79,9 @@ impl Command {
             Command::Check(args) => check::run(&args, shell, sources),
             Command::Build(args) => build::run(&args, shell, sources),
             Command::Watch(args) => watch::run(&args, shell),
+            Command::Run(args) => run::run(&args, shell, sources),
+            Command::Graph(args) => graph::run(&args, shell, sources),
+            Command::Export(args) => export::run(&args, shell, sources),
             Command::Clean(args) => clean::run(&args, shell, sources),
             Command::Add(args) => add::run(&args, shell, sources),
             Command::Remove(args) => remove::run(&args, shell, sources),

@@ -3,7 +3,7 @@
 mod human;
 mod json;
 mod junit;
-mod story;
+pub mod story;
 
 use crate::exit::{Exit, Failure};
 use crate::flags::Format;

@@ -76,7 +76,7 @@ pub fn source_line(location: Location, sources: &Sources) -> String {
     )
 }
 
-fn heading(step: &Step, sources: &Sources) -> String {
+pub fn heading(step: &Step, sources: &Sources) -> String {
     let mut heading = paint(NOTABLE, &shorten(&step.action));
     if !step.choices.is_empty() {
         heading += &format!(" with {}", shorten(&step.choices));
@@ -84,7 +84,7 @@ fn heading(step: &Step, sources: &Sources) -> String {
     format!("{heading}  {}", source_line(step.location, sources))
 }
 
-fn change(Change { place, edit }: &Change) -> String {
+pub fn change(Change { place, edit }: &Change) -> String {
     let strong = |value: &str| paint(STRONG, &shorten(value));
     let edit = match edit {
         Edit::Replaced { old, new } => format!("{} -> {}", shorten(old), strong(new)),
@@ -127,7 +127,7 @@ fn ending(story: &Story, sources: &Sources) -> String {
     }
 }
 
-fn indent(margin: &str, mut lines: Vec<String>) -> Vec<String> {
+pub fn indent(margin: &str, mut lines: Vec<String>) -> Vec<String> {
     if lines.len() > MOST_LINES_OF_A_STATE {
         let more = lines.split_off(MOST_LINES_OF_A_STATE - 1).len();
         lines.push(paint(FAINT, &format!("... and {more} more")));
@@ -139,7 +139,7 @@ fn indent(margin: &str, mut lines: Vec<String>) -> Vec<String> {
 }
 
 /// Safe for a terminal, and cut in the middle if long.
-fn shorten(text: &str) -> String {
+pub fn shorten(text: &str) -> String {
     let text = printable(text);
     if text.chars().count() <= MOST_VALUE_CHARACTERS {
         return text.into_owned();
