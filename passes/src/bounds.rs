@@ -6,6 +6,9 @@ use mcspec_ir::{
     Types, Value, Variable,
 };
 
+/// Looking no deeper into an expression keeps the cost of asking about each of its parts linear.
+const MAX_DEPTH: u32 = 24;
+
 /// Works on one routine or automaton. Every value of an expression fits the type that it gives.
 pub(crate) struct Bounds<'a> {
     pub types: &'a mut Types,
@@ -17,6 +20,7 @@ pub(crate) struct Bounds<'a> {
     pub facts: Vec<(&'a Expr, i64, i64)>,
     sources: Vec<Vec<Source<'a>>>,
     known: Vec<Option<TypeId>>,
+    depth: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -86,6 +90,7 @@ impl<'a> Bounds<'a> {
             facts: Vec::new(),
             sources,
             known: vec![None; locals.len()],
+            depth: 0,
         }
     }
 
@@ -123,7 +128,12 @@ impl<'a> Bounds<'a> {
     }
 
     pub fn expr(&mut self, expr: &Expr) -> TypeId {
+        if self.depth == MAX_DEPTH {
+            return expr.ty;
+        }
+        self.depth += 1;
         let ty = self.anywhere(expr);
+        self.depth -= 1;
         let Some(widest) = self.types.bounds(ty) else {
             return ty;
         };

@@ -57,10 +57,6 @@ impl System for Interpreted<'_> {
         true
     }
 
-    fn step_fuel(&self) -> i64 {
-        self.fuel
-    }
-
     fn stepper(&self) -> Box<dyn Stepper + '_> {
         Box::new(InterpretedStepper {
             system: self,
@@ -103,7 +99,7 @@ impl Stepper for InterpretedStepper<'_> {
             });
             if ended.is_err() {
                 return Expansion {
-                    gave_up: true,
+                    gave_up: Some(mover.automaton),
                     ..found
                 };
             }

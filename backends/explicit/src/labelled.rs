@@ -155,10 +155,6 @@ impl System for Eventless<'_> {
         self.inner.may_fault(predicate)
     }
 
-    fn step_fuel(&self) -> i64 {
-        self.inner.step_fuel()
-    }
-
     fn stepper(&self) -> Box<dyn Stepper + '_> {
         Box::new(EventlessStepper {
             system: self,

@@ -1,6 +1,8 @@
 //! The one interface between a model and every search: states are a few words each.
 
-use mcspec_ir::{Claim, Fairness, FnId, Model, Mover, PropertyId, State, Value, VarId};
+use mcspec_ir::{
+    AutomatonId, Claim, Fairness, FnId, Model, Mover, PropertyId, State, Value, VarId,
+};
 
 pub(crate) trait System: Sync {
     /// Words in a state. Equal states have equal words.
@@ -14,9 +16,6 @@ pub(crate) trait System: Sync {
     fn mark_bits(&self, var: VarId, words: &mut [u64]);
 
     fn may_fault(&self, predicate: FnId) -> bool;
-
-    /// What the interpreter needs to do about as much in one step.
-    fn step_fuel(&self) -> i64;
 
     /// One for each thread.
     fn stepper(&self) -> Box<dyn Stepper + '_>;
@@ -51,8 +50,8 @@ pub(crate) struct Expansion {
     /// A step that changes nothing was left out.
     pub loops: bool,
     pub faults: bool,
-    /// A step ran into a limit, so successors may be missing.
-    pub gave_up: bool,
+    /// A step of this automaton ran into a limit, so successors may be missing.
+    pub gave_up: Option<AutomatonId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -29,10 +29,11 @@ pub(super) fn search(
     let has_safety = properties
         .iter()
         .any(|&id| task.model.property(id).claim == Claim::Safety);
-    let shared = slicing
-        .get()
-        .filter(|_| !has_safety)
-        .map(|slicer| slicer.slice(properties));
+    let shared = if has_safety {
+        None
+    } else {
+        slicing.get().map(|slicer| slicer.slice(properties))
+    };
     let (mut outcomes, searched) =
         match shared.and_then(|slice| Some((search_slice(task, &slice)?, slice))) {
             Some((outcomes, slice)) => (outcomes, slice.variables.len()),

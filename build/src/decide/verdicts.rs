@@ -4,7 +4,7 @@ use super::{Decision, Slicing, Task};
 use crate::cache::encode;
 use crate::{Reason, backend};
 use mcspec_cache::Key;
-use mcspec_ir::{Coverage, Doubt, Outcome, PropertyId, Run, Verdict};
+use mcspec_ir::{Claim, Coverage, Doubt, Outcome, PropertyId, Run, Verdict};
 use mcspec_passes::Slice;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -78,10 +78,12 @@ impl<'a> Verdicts<'a> {
     /// The outcome in terms of today's model, or why there is none.
     pub fn recall(&mut self, id: PropertyId) -> Result<Outcome, Reason> {
         let Task { model, cache, .. } = self.task;
-        let slice = match self.slicing.get() {
-            Some(slicer) => slicer.slice(&[id]),
-            None => Slice::whole(model, &[id]),
-        };
+        // `safety` also answers for the counts and the warnings of the whole model.
+        let slicer = self
+            .slicing
+            .get()
+            .filter(|_| model.property(id).claim != Claim::Safety);
+        let slice = slicer.map_or_else(|| Slice::whole(model, &[id]), |slicer| slicer.slice(&[id]));
         let key = cache
             .key("verdict")
             .part(self.options)

@@ -338,12 +338,19 @@ impl<'a> Judge<'a> {
 
     /// Learns from comparisons of a variable, a local or a part of one with something bounded.
     fn assume(&mut self, condition: &'a Expr, truth: bool) {
+        self.assume_within(condition, truth, MAX_FACTS);
+    }
+
+    fn assume_within(&mut self, condition: &'a Expr, truth: bool, depth: usize) {
         match &condition.kind {
-            ExprKind::Apply(Op::Not, inner) => self.assume(&inner[0], !truth),
+            _ if depth == 0 => {}
+            ExprKind::Apply(Op::Not, inner) => self.assume_within(&inner[0], !truth, depth - 1),
             ExprKind::Logic(logic @ (Logic::And | Logic::Or), sides)
                 if (*logic == Logic::And) == truth =>
             {
-                sides.iter().for_each(|side| self.assume(side, truth));
+                sides
+                    .iter()
+                    .for_each(|side| self.assume_within(side, truth, depth - 1));
             }
             ExprKind::Apply(Op::Compare(cmp), sides)
                 if self.bounds.facts.len() < MAX_FACTS && is_same(&sides[0], &sides[0]) =>

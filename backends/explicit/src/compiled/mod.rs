@@ -17,12 +17,14 @@ use crate::system::{Answer, Expansion, Labels, Stepper, Successors, System};
 use cranelift_jit::JITModule;
 use layout::Layout;
 use mcspec_ir::interp::FUEL;
-use mcspec_ir::{Expr, ExprKind, FnId, Node, PropertyId, State, Stmt, StmtKind, Unfolded, Value};
+use mcspec_ir::{
+    AutomatonId, Expr, ExprKind, FnId, Node, PropertyId, State, Stmt, StmtKind, Unfolded, Value,
+};
 use runtime::{Context, Shared, status};
 use std::sync::Mutex;
 
 /// For all the steps of one state together.
-const STATE_FUEL: i64 = 5 * FUEL;
+const STATE_FUEL: i64 = 2 * FUEL;
 /// How much of a deep thread's stack generated code may use.
 const STACK_BYTES: usize = 128 << 20;
 
@@ -142,10 +144,6 @@ impl System for Compiled<'_> {
         found
     }
 
-    fn step_fuel(&self) -> i64 {
-        FUEL
-    }
-
     fn stepper(&self) -> Box<dyn Stepper + '_> {
         // The spare bytes keep another thread's data off the cache line that every step writes.
         Box::new(CompiledStepper {
@@ -190,7 +188,8 @@ impl Stepper for CompiledStepper<'_> {
             }
             if context.status != status::FULL {
                 out.used += (context.out - room.start.addr()) / 8;
-                let gave_up = context.status == status::LIMIT;
+                let gave_up = (context.status == status::LIMIT)
+                    .then_some(AutomatonId(context.culprit as u32));
                 return Expansion {
                     loops: context.loops != 0,
                     faults: context.faults != 0,

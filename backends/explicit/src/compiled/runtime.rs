@@ -36,6 +36,8 @@ pub(super) struct Context<'a> {
     /// Calls may not take the stack below this address.
     pub stack_floor: usize,
     pub status: u64,
+    /// The automaton whose step ran into a limit.
+    pub culprit: u64,
     pub loops: u64,
     pub faults: u64,
     pub fuel: i64,
@@ -66,6 +68,7 @@ impl<'a> Context<'a> {
             fired: 0,
             stack_floor: 0,
             status: status::FINE,
+            culprit: 0,
             loops: 0,
             faults: 0,
             fuel: 0,

@@ -268,13 +268,13 @@ impl Emitter<'_, '_> {
 
     /// Goes on after `body` however it ends, unless by a limit.
     fn one_way(&mut self, body: impl FnOnce(&mut Self)) {
-        let [blocked, fault, by_status] = [(); 3].map(|()| self.b.create_block());
+        let [blocked, fault, limit, by_status] = [(); 4].map(|()| self.b.create_block());
         let outer = self.exits;
         self.exits = Exits {
             blocked,
             fault,
+            limit,
             by_status,
-            limit: outer.limit,
         };
         body(self);
         if self.is_live {
@@ -282,11 +282,7 @@ impl Emitter<'_, '_> {
         }
         self.exits = outer;
 
-        self.b.seal_block(by_status);
-        self.enter_cold(by_status);
-        if self.b.is_unreachable() {
-            self.leave(None);
-        } else {
+        if self.enter_if_used(by_status) {
             let (reason, fine) = (
                 self.context_field(offset_of!(Context, status)),
                 self.number(status::FINE as i64),
@@ -299,19 +295,30 @@ impl Emitter<'_, '_> {
                     .icmp_imm_u(IntCC::Equal, reason, expected as i64);
                 self.go_on_unless(is_that, target);
             }
-            self.jump(outer.limit);
+            self.jump(limit);
         }
-        self.b.seal_block(fault);
-        self.enter_cold(fault);
-        if self.b.is_unreachable() {
-            self.leave(None);
-        } else {
+        if self.enter_if_used(fault) {
             let one = self.number(1);
             self.set_context(offset_of!(Context, faults), one);
             self.note_fired();
             self.jump(blocked);
         }
+        if self.enter_if_used(limit) {
+            let culprit = self.number(self.step.map_or(0, |step| step.origin.automaton.0.into()));
+            self.set_context(offset_of!(Context, culprit), culprit);
+            self.jump(outer.limit);
+        }
         self.enter_sealed(blocked);
+    }
+
+    /// For a way out that all its jumps have been written for.
+    fn enter_if_used(&mut self, block: Block) -> bool {
+        self.b.seal_block(block);
+        self.enter_cold(block);
+        if self.b.is_unreachable() {
+            self.leave(None);
+        }
+        self.is_live
     }
 
     fn save_words(&mut self) -> Vec<(Variable, Value)> {

@@ -10,7 +10,7 @@ use crate::limits::{Cut, Limits};
 use crate::system::{Labels, Successors, System};
 use crate::temporal::Graph;
 use mcspec_ir::interp::{self, Fault, Halt};
-use mcspec_ir::{Coverage, Model, State};
+use mcspec_ir::{AutomatonId, Coverage, Model, State};
 use mcspec_syntax::deep_thread;
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
@@ -22,6 +22,7 @@ use worker::{Level, NeedsRoom, Worker};
 const PIECES_A_THREAD: usize = 3;
 /// Growth by less than this needs no look at the memory in use.
 const SMALL_BYTES: u64 = 1 << 20;
+const GLANCE_FUEL: i64 = interp::FUEL / 64;
 
 pub(crate) struct Search<'a> {
     pub system: &'a dyn System,
@@ -31,7 +32,9 @@ pub(crate) struct Search<'a> {
     model: &'a Model,
     limits: &'a Limits<'a>,
     table: Table,
+    /// As many as there has been work for, up to `jobs`.
     workers: Vec<Worker<'a>>,
+    jobs: usize,
     /// The ids of all states, level after level.
     pieces: Vec<Range<u32>>,
     /// Where each level ends among the pieces.
@@ -57,9 +60,8 @@ impl<'a> Search<'a> {
             model,
             limits,
             table: Table::new(system.width()).map_err(|_| limits.out_of_memory())?,
-            workers: (0..jobs)
-                .map(|_| Worker::new(system.stepper(), system.width(), graph()))
-                .collect(),
+            workers: vec![Worker::new(system.stepper(), system.width(), graph())],
+            jobs,
             pieces: Vec::new(),
             level_ends: Vec::new(),
             states: 0,
@@ -97,6 +99,14 @@ impl<'a> Search<'a> {
         self.within_state_limit(self.states)?;
         let (next_piece, gave_up) = (AtomicUsize::new(0), OnceLock::new());
         let pieces = self.level(self.depth);
+        while self.workers.len() < self.jobs.min(pieces.len() / PIECES_A_THREAD) {
+            let steps = self.graph.as_ref().map(|_| Graph::default());
+            self.workers.push(Worker::new(
+                self.system.stepper(),
+                self.system.width(),
+                steps,
+            ));
+        }
         let expanded = loop {
             let level = Level {
                 table: &self.table,
@@ -125,9 +135,9 @@ impl<'a> Search<'a> {
         };
         self.end_level();
         self.depth += usize::from(expanded.is_ok());
-        gave_up
-            .get()
-            .map_or(expanded, |&state| Err(self.why_gave_up(state)))
+        gave_up.get().map_or(expanded, |&(state, automaton)| {
+            Err(self.why_gave_up(state, automaton))
+        })
     }
 
     pub fn is_complete(&self) -> bool {
@@ -300,24 +310,25 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// Asks the interpreter, which can say where.
-    fn why_gave_up(&self, id: u32) -> Cut {
+    /// Asks the interpreter which limit it was. It need not use up all its fuel to tell.
+    fn why_gave_up(&self, id: u32, automaton: AutomatonId) -> Cut {
         let state = self.state(id);
-        let reason = self.model.movers().find_map(|mover| {
-            let limit =
-                interp::find_way(self.model, &state, mover, self.system.step_fuel(), |_| {
-                    None::<()>
-                })
-                .err()?;
-            Some(format!(
-                "gave up on a step of `{}`: {}",
-                self.model.show_mover(mover),
-                limit.message
-            ))
-        });
-        Cut::TooHard(
-            reason.unwrap_or("gave up on a state whose steps take too much computation".into()),
-        )
+        let mut movers = self
+            .model
+            .movers()
+            .filter(|mover| mover.automaton == automaton);
+        let (who, why) = movers
+            .find_map(|mover| {
+                let limit =
+                    interp::find_way(self.model, &state, mover, GLANCE_FUEL, |_| None::<()>)
+                        .err()?;
+                Some((self.model.show_mover(mover), limit.message))
+            })
+            .unwrap_or((
+                self.model.automaton(automaton).name.clone(),
+                "the steps of one state take too much computation".into(),
+            ));
+        Cut::TooHard(format!("gave up on a step of `{who}`: {why}"))
     }
 }
 

@@ -16,6 +16,8 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 
 /// A thread takes this many ids at a time.
 pub(super) const CHUNK: u32 = 256;
+/// A probe starts at a multiple of this, so its first slots share a cache line.
+const BUCKET: usize = 8;
 const FIRST_BITS: u32 = 11;
 const MOST_BITS: u32 = 32;
 /// Huge pages make random probes much faster, but would make a small search slow to start.
@@ -142,29 +144,36 @@ impl<const W: usize> View<'_, W> {
             .for_each(|(word, stored)| *word = stored.load(Relaxed));
     }
 
+    /// Whether the state with this id is this one. It has no branch.
+    #[inline(always)]
+    fn is_state(&self, id: u32, state: &[u64]) -> bool {
+        let words = self.stored(id).iter().zip(state);
+        words.fold(0, |differences, (stored, word)| {
+            differences | (stored.load(Relaxed) ^ word)
+        }) == 0
+    }
+
     #[inline(always)]
     pub fn prefetch_slot(&self, hash: u64) {
         prefetch(self.slots.as_ptr().wrapping_add(self.home(hash)));
     }
 
-    /// Where the probe for a hash first meets a state to compare with or an empty slot. That state
-    /// is prefetched.
+    /// Where the probe for a hash first meets a state to compare with or an empty slot, or else
+    /// leaves its bucket. That state is prefetched. It has no branch, as none could be predicted.
     #[inline(always)]
     pub fn approach(&self, hash: u64) -> u32 {
-        let (mut at, tag) = (self.home(hash), self.tag(hash));
-        loop {
-            let slot = self.slots[at].load(Relaxed);
-            if slot == 0 || slot & !self.id_mask() == tag {
-                let id = (slot & self.id_mask()).saturating_sub(1);
-                prefetch(
-                    self.states
-                        .as_ptr()
-                        .wrapping_add(id as usize * self.width()),
-                );
-                return at as u32;
-            }
-            at = (at + 1) & self.id_mask() as usize;
-        }
+        let (home, tag) = (self.home(hash), self.tag(hash));
+        let bucket: &[AtomicU32; BUCKET] = self.slots[home..][..BUCKET]
+            .try_into()
+            .expect("it has that length");
+        let at = first_stop(bucket, tag, !self.id_mask()).min(BUCKET - 1);
+        let id = (bucket[at].load(Relaxed) & self.id_mask()).saturating_sub(1);
+        prefetch(
+            self.states
+                .as_ptr()
+                .wrapping_add(id as usize * self.width()),
+        );
+        (home + at) as u32
     }
 
     /// The id of a state, which is `spare` if it is new. `from` is what `approach` gave, and
@@ -186,12 +195,7 @@ impl<const W: usize> View<'_, W> {
             }
             if slot & !self.id_mask() == tag {
                 let id = (slot & self.id_mask()) - 1;
-                if self
-                    .stored(id)
-                    .iter()
-                    .zip(state)
-                    .all(|(stored, word)| stored.load(Relaxed) == *word)
-                {
+                if self.is_state(id, state) {
                     return id;
                 }
             }
@@ -226,7 +230,7 @@ impl<const W: usize> View<'_, W> {
 
     #[inline(always)]
     fn home(&self, hash: u64) -> usize {
-        (hash >> (64 - self.bits)) as usize
+        (hash >> (64 - self.bits)) as usize & !(BUCKET - 1)
     }
 
     #[inline(always)]
@@ -238,6 +242,51 @@ impl<const W: usize> View<'_, W> {
     fn id_mask(&self) -> u32 {
         ((1u64 << self.bits) - 1) as u32
     }
+}
+
+/// The first slot that is empty or has this tag; `BUCKET` if there is none.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn first_stop(bucket: &[AtomicU32; BUCKET], tag: u32, tag_mask: u32) -> usize {
+    use std::arch::x86_64::*;
+    // SAFETY: every x86-64 has SSE2. The bucket is 32 readable bytes, and the machine loads each
+    // aligned slot in them whole, so the assembly does what eight relaxed loads would.
+    unsafe {
+        let (low, high): (__m128i, __m128i);
+        std::arch::asm!(
+            "movdqu {low}, [{bucket}]",
+            "movdqu {high}, [{bucket} + 16]",
+            bucket = in(reg) bucket,
+            low = out(xmm_reg) low,
+            high = out(xmm_reg) high,
+            options(nostack, preserves_flags, readonly),
+        );
+        let stops = |slots: __m128i| {
+            let tags = _mm_and_si128(slots, _mm_set1_epi32(tag_mask as i32));
+            _mm_or_si128(
+                _mm_cmpeq_epi32(tags, _mm_set1_epi32(tag as i32)),
+                _mm_cmpeq_epi32(slots, _mm_setzero_si128()),
+            )
+        };
+        (_mm_movemask_epi8(_mm_packs_epi32(stops(low), stops(high))) | 1 << 16).trailing_zeros()
+            as usize
+            / 2
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+fn first_stop(bucket: &[AtomicU32; BUCKET], tag: u32, tag_mask: u32) -> usize {
+    let stops = bucket
+        .iter()
+        .map(|slot| slot.load(Relaxed))
+        .map(|slot| (slot == 0) | (slot & tag_mask == tag));
+    (0..)
+        .zip(stops)
+        .fold(1 << BUCKET, |bits: u32, (at, stops)| {
+            bits | u32::from(stops) << at
+        })
+        .trailing_zeros() as usize
 }
 
 #[inline(always)]

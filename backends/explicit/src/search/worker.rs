@@ -3,9 +3,10 @@
 
 use super::goals::{Goals, Sighting};
 use super::table::{Table, View};
-use crate::limits::Limits;
+use crate::limits::{Cut, Limits};
 use crate::system::{Expansion, STAY, Stepper, Successors};
 use crate::temporal::{Edge, Graph};
+use mcspec_ir::AutomatonId;
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -24,7 +25,7 @@ pub(super) struct Level<'a> {
     pub pieces: &'a [Range<u32>],
     pub next_piece: &'a AtomicUsize,
     /// A state where a step ran into a limit.
-    pub gave_up: &'a OnceLock<u32>,
+    pub gave_up: &'a OnceLock<(u32, AutomatonId)>,
 }
 
 /// The worker can go on once the table has grown.
@@ -127,7 +128,6 @@ impl<'a> Worker<'a> {
     }
 
     fn fill<const W: usize>(&mut self, view: View<W>, level: &Level) {
-        let stride = self.stride(view.width());
         let mut count = 0;
         while count < BATCH && self.batch.sources.len() < BATCH && !level.limits.is_stopped() {
             let Some(id) = self.unexpanded.next() else {
@@ -153,12 +153,10 @@ impl<'a> Worker<'a> {
             {
                 fault.get_or_init(|| here);
             }
-            if found.gave_up {
+            if let Some(automaton) = found.gave_up {
                 successors.used = before;
-                level.gave_up.get_or_init(|| id);
-                return level
-                    .limits
-                    .stop(crate::limits::Cut::TooHard(String::new()));
+                level.gave_up.get_or_init(|| (id, automaton));
+                return level.limits.stop(Cut::TooHard(String::new()));
             }
             if successors.used == before
                 && !found.loops
@@ -167,10 +165,10 @@ impl<'a> Worker<'a> {
             {
                 deadlock.examine(&mut *self.stepper, state, here);
             }
-            count = if self.steps.is_some() {
-                successors.used / stride
-            } else {
-                successors.used / view.width()
+            // Spelled out, so that each divisor is a constant where the width is.
+            count = match self.steps {
+                Some(_) => successors.used / (view.width() + 1),
+                None => successors.used / view.width(),
             };
             self.batch.sources.push((id, count, found));
         }
