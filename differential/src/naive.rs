@@ -134,6 +134,7 @@ impl<'m> Space<'m> {
                     .collect();
                 when(self.fair_starts(&moves, &|node| node, &[]).is_empty())
             }
+            Claim::Probability(_) => unreachable!("only a manifest can ask for a probability"),
             Claim::Ltl(formula) => when(!self.has_run_against(formula)),
             Claim::Ctl(formula) => {
                 let holds = self.ctl(formula);

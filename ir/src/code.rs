@@ -153,6 +153,16 @@ pub enum Note {
     Update(Slot),
     /// Never fails: names the value that the environment has just given.
     Input(Slot),
+    /// Never fails: makes this way more or less likely than the choices on it do. Alone among
+    /// notes it bears on a verdict, that of a probability.
+    Odds(Odds),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Odds {
+    pub factor: f64,
+    /// How many times the factor was rounded while it was worked out.
+    pub roundings: u32,
 }
 
 /// A value for one location of a function. The key is the empty tuple if it takes no argument.

@@ -66,6 +66,17 @@ pub struct Automaton {
     /// The variable that has, for each instance, a variant whose position is the control state and
     /// whose fields are the locals kept there. `None` for an action, which has one state.
     pub control: Option<VarId>,
+    pub live_locals: LiveLocals,
+}
+
+/// What pruning does with a local that a later step reads.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum LiveLocals {
+    /// The control state keeps its value.
+    #[default]
+    Kept,
+    /// The control state gets a copy for each of its definitions, unless those are too many.
+    Cloned,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -114,6 +125,28 @@ pub enum Claim {
     Reachable(FnId),
     Ltl(Formula<FnId>),
     Ctl(Formula<FnId>),
+    Probability(Probability),
+}
+
+/// That the probability of the runs that satisfy an LTL formula is within bounds. A run that meets
+/// a fault stays for ever as it was before the faulting step.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Probability {
+    pub formula: Formula<FnId>,
+    /// The most steps that the formula's `always`, `eventually` or `until` looks ahead.
+    pub within: Option<u64>,
+    pub at_least: Option<f64>,
+    pub at_most: Option<f64>,
+    pub choices: Choices,
+}
+
+/// What the choices within a step mean to a probability.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Choices {
+    /// Nothing is known of how they are made.
+    Free,
+    /// All options of one are equally likely. The model has one mover, and no way is blocked.
+    Uniform,
 }
 
 /// The left side of an `==>` inside one of a property's predicates.
@@ -189,7 +222,9 @@ impl Claim {
         match self {
             Claim::Safety | Claim::DeadlockFree | Claim::Terminates => Vec::new(),
             Claim::Invariant(predicate) | Claim::Reachable(predicate) => vec![*predicate],
-            Claim::Ltl(formula) | Claim::Ctl(formula) => {
+            Claim::Ltl(formula)
+            | Claim::Ctl(formula)
+            | Claim::Probability(Probability { formula, .. }) => {
                 formula.atoms().into_iter().copied().collect()
             }
         }

@@ -18,6 +18,8 @@ pub enum Verdict {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
     pub verdict: Verdict,
+    /// Of a probability.
+    pub value: Option<f64>,
     /// The counterexample or witness, where one run can show it.
     pub run: Option<Run>,
     pub coverage: Coverage,

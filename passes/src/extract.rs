@@ -159,6 +159,10 @@ impl<'m> Extractor<'m> {
             Claim::Reachable(predicate) => Claim::Reachable(self.function(*predicate)),
             Claim::Ltl(formula) => Claim::Ltl(self.formula(formula)),
             Claim::Ctl(formula) => Claim::Ctl(self.formula(formula)),
+            Claim::Probability(query) => Claim::Probability(mcspec_ir::Probability {
+                formula: self.formula(&query.formula),
+                ..*query
+            }),
             built_in @ (Claim::Safety | Claim::DeadlockFree | Claim::Terminates) => {
                 built_in.clone()
             }
@@ -274,6 +278,7 @@ impl<'m> Extractor<'m> {
                         *label = Label(scope.labels.number(*label))
                     }
                     StmtKind::Call(callee, _) => *callee = self.function(*callee),
+                    StmtKind::Assert(_, Some(mcspec_ir::Note::Odds(_))) => {}
                     StmtKind::Assert(_, note) => *note = None,
                     _ => {}
                 }

@@ -2,6 +2,7 @@
 
 use crate::Observer;
 use crate::limits::{Cut, Limits};
+use crate::probability::Probabilities;
 use crate::search::{Goals, Lookout, Purpose, Search, Sighting};
 use crate::system::{Answer, Labels, System, as_invariant, needs_graph};
 use crate::temporal::Analysis;
@@ -38,6 +39,7 @@ pub(crate) struct Attempt {
 /// A verdict with what supports it.
 pub(crate) struct Finding {
     pub verdict: Verdict,
+    pub value: Option<f64>,
     pub run: Option<Run>,
     pub doubts: Vec<Doubt>,
 }
@@ -108,13 +110,14 @@ impl Task<'_> {
             .collect();
         let mut is_final = cut.is_none();
         let mut outcomes = Vec::new();
+        let mut chances = Probabilities::new(self.model, &search, limits);
         for plan in &mut plans {
             let began = Instant::now();
             limits.restart();
             let mut finding = plan
                 .early
                 .take()
-                .unwrap_or_else(|| self.conclude(plan, &search, extent, limits));
+                .unwrap_or_else(|| self.conclude(plan, &search, extent, limits, &mut chances));
             is_final &= !matches!(finding.verdict, Verdict::Unknown(_));
             if finding.verdict == Verdict::Holds && extent.is_complete {
                 finding.doubts.extend(never_true(plan, &goals));
@@ -223,7 +226,14 @@ impl Task<'_> {
         Ok(())
     }
 
-    fn conclude(&self, plan: &Plan, search: &Search, extent: Extent, limits: &Limits) -> Finding {
+    fn conclude(
+        &self,
+        plan: &Plan,
+        search: &Search,
+        extent: Extent,
+        limits: &Limits,
+        chances: &mut Probabilities,
+    ) -> Finding {
         let claim = &self.model.property(plan.id).claim;
         let unknown = |cut: &Cut| Finding::of(Verdict::Unknown(limits.explain(cut)));
         let cut_short = || {
@@ -238,6 +248,9 @@ impl Task<'_> {
                 .poll()
                 .and_then(|()| Analysis::new(search, self.labels, extent, limits).decide(claim))
             {
+                Ok(None) if let (Claim::Probability(query), true) = (claim, extent.is_complete) => {
+                    chances.decide(query).unwrap_or_else(|cut| unknown(&cut))
+                }
                 Ok(finding) => finding.unwrap_or_else(cut_short),
                 Err(cut) => unknown(extent.cut.unwrap_or(&cut)),
             };
@@ -286,6 +299,7 @@ impl Finding {
     pub fn of(verdict: Verdict) -> Finding {
         Finding {
             verdict,
+            value: None,
             run: None,
             doubts: Vec::new(),
         }
@@ -294,6 +308,7 @@ impl Finding {
     fn outcome(self, coverage: Coverage, began: Instant) -> Outcome {
         Outcome {
             verdict: self.verdict,
+            value: self.value,
             run: self.run,
             coverage,
             elapsed: began.elapsed(),

@@ -10,6 +10,7 @@ mod interner;
 mod interpreted;
 mod labelled;
 mod limits;
+mod probability;
 mod search;
 mod system;
 mod temporal;

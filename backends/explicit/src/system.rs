@@ -139,6 +139,8 @@ pub(crate) fn as_invariant(claim: &Claim) -> Option<FnId> {
 }
 
 pub(crate) fn needs_graph(claim: &Claim) -> bool {
-    matches!(claim, Claim::Terminates | Claim::Ltl(_) | Claim::Ctl(_))
-        && as_invariant(claim).is_none()
+    matches!(
+        claim,
+        Claim::Terminates | Claim::Ltl(_) | Claim::Ctl(_) | Claim::Probability(_)
+    ) && as_invariant(claim).is_none()
 }

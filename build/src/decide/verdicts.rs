@@ -25,6 +25,7 @@ pub(super) struct Verdicts<'a> {
 #[derive(Serialize, Deserialize)]
 struct Entry {
     verdict: Verdict,
+    value: Option<f64>,
     /// In terms of the slice.
     run: Option<Run>,
     doubts: Vec<Doubt>,
@@ -131,6 +132,7 @@ impl<'a> Verdicts<'a> {
         let is_idle = |doubt: &Doubt| matches!(doubt, Doubt::NeverFires(_));
         Some(Entry {
             verdict: outcome.verdict.clone(),
+            value: outcome.value,
             run: outcome
                 .run
                 .as_ref()
@@ -153,6 +155,7 @@ impl<'a> Verdicts<'a> {
         &self,
         Entry {
             verdict,
+            value,
             run,
             doubts,
             found_in,
@@ -177,6 +180,7 @@ impl<'a> Verdicts<'a> {
         };
         Some(Outcome {
             verdict,
+            value,
             run,
             coverage,
             elapsed: Duration::ZERO,

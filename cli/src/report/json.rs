@@ -37,6 +37,9 @@ pub(super) fn property(answer: &Answer, base: Option<&Utf8Path>) -> Value {
         "fresh": answer.fresh,
         "backend": answer.backend,
     });
+    if let Some(value) = answer.value {
+        message["value"] = value.into();
+    }
     let coverage = &answer.coverage;
     if let Verdict::Unknown(why) = &answer.verdict {
         message["why"] = json!(why);

@@ -1,6 +1,6 @@
 //! What settles the things that code leaves open: its choices, and its external functions.
 
-use crate::{FnId, Value};
+use crate::{FnId, Odds, Value};
 
 /// Leads the interpreter along one way after another.
 pub trait Guide {
@@ -14,6 +14,9 @@ pub trait Guide {
     fn ask(&mut self, _function: FnId, _arguments: &[Value]) -> Option<Value> {
         None
     }
+
+    /// Hears that the present way is more or less likely than its choices make it.
+    fn weigh(&mut self, _odds: Odds) {}
 }
 
 /// What a loop, a choice or a quantifier ranges over. A range is never built as a set.

@@ -21,6 +21,7 @@ impl Machine<'_> {
                 value: held(slot, frame),
                 location,
             }),
+            Note::Odds(odds) => self.guide.weigh(*odds),
             Note::Input(slot) => {
                 self.choices.pop_if(|(name, ..)| name.is_empty());
                 let (value, ty) = held(slot, frame);
@@ -33,7 +34,7 @@ impl Machine<'_> {
     pub(super) fn failed(&self, note: Option<&Note>, location: Location, frame: &Frame) -> Halt {
         let show = |(value, ty): &(Value, TypeId)| self.model.types.show(value, *ty);
         let message = match note {
-            None | Some(Note::Input(_)) => "assertion failed".to_owned(),
+            None | Some(Note::Input(_) | Note::Odds(_)) => "assertion failed".to_owned(),
             Some(Note::Stated(text)) => format!("assertion failed: {text}"),
             Some(Note::Cause(text)) => text.clone(),
             Some(Note::Constraint(slot)) => format!(

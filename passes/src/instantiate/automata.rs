@@ -28,6 +28,7 @@ impl<'a> Linker<'a> {
                 locals: self.locals(site, &named.item.locals)?,
                 states: Vec::new(),
                 control: None,
+                live_locals: mcspec_ir::LiveLocals::Kept,
             };
             let body = self.block(site, &named.item.body)?;
             match &named.item.yields {

@@ -1,43 +1,23 @@
 //! Takes locals out of the state: a control state keeps only those that are read later, each in as
-//! narrow a type as its assignments allow.
+//! narrow a type as its assignments allow. An automaton that asks for it keeps none, and has its
+//! control states cloned instead.
 
+mod cloning;
 mod liveness;
 
 use crate::bounds::Bounds;
-use mcspec_ir::{Automaton, LocalId, Model, Node, Type, TypeId, Types, Variable};
+use mcspec_ir::{Automaton, LiveLocals, LocalId, Model, Node, Type, TypeId, Types, Variable};
 
 pub fn prune(model: &mut Model) {
-    let Model {
-        automata,
-        variables,
-        functions,
-        types,
-        ..
-    } = model;
-    for automaton in automata
-        .iter_mut()
-        .filter(|automaton| automaton.control.is_some())
-    {
+    for automaton in model.automata.iter_mut().filter(|it| it.control.is_some()) {
         let live = liveness::live_locals(automaton);
-        automaton
-            .states
-            .iter_mut()
-            .zip(live)
-            .for_each(|(state, keeps)| state.keeps = keeps);
-        let code = automaton
-            .states
-            .iter()
-            .flat_map(|state| state.action.iter().flatten())
-            .map(Node::Stmt);
-        let mut bounds = Bounds::new((variables, functions), types, &automaton.locals, code);
-        let mut narrowed: Vec<TypeId> = automaton.locals.iter().map(|local| local.ty).collect();
-        for &local in automaton.states.iter().flat_map(|state| &state.keeps) {
-            narrowed[local.index()] = bounds.local(local);
-        }
-        type_control(automaton, variables, types, &|local| {
-            narrowed[local.index()]
-        });
+        let states = automaton.states.iter_mut().zip(live);
+        states.for_each(|(state, keeps)| state.keeps = keeps);
     }
+    if matches!(&model.automata[..], [only] if only.live_locals == LiveLocals::Cloned) {
+        cloning::clone_states(model);
+    }
+    narrow_kept_locals(model);
 }
 
 /// Gives each variant of the control variable a field for each local that is kept there.
@@ -71,4 +51,32 @@ pub(crate) fn type_control(
         }
     }
     types.define(id, ty);
+}
+
+fn narrow_kept_locals(model: &mut Model) {
+    let Model {
+        automata,
+        variables,
+        functions,
+        types,
+        ..
+    } = model;
+    for automaton in automata
+        .iter_mut()
+        .filter(|automaton| automaton.control.is_some())
+    {
+        let code = automaton
+            .states
+            .iter()
+            .flat_map(|state| state.action.iter().flatten())
+            .map(Node::Stmt);
+        let mut bounds = Bounds::new((variables, functions), types, &automaton.locals, code);
+        let mut narrowed: Vec<TypeId> = automaton.locals.iter().map(|local| local.ty).collect();
+        for &local in automaton.states.iter().flat_map(|state| &state.keeps) {
+            narrowed[local.index()] = bounds.local(local);
+        }
+        type_control(automaton, variables, types, &|local| {
+            narrowed[local.index()]
+        });
+    }
 }

@@ -77,6 +77,10 @@ impl<'a> Analysis<'a> {
             {
                 Some(violated(run))
             }
+            // Short of a fault, the graph does not tell a probability.
+            Claim::Probability(query) => {
+                return Ok(self.run_to_fault(&query.formula)?.map(violated));
+            }
             Claim::Ltl(formula) => self.run_where(formula, false)?.map(violated),
             Claim::Ctl(formula) => self.ctl(formula)?,
             _ => self.endless_run()?.map(violated),
