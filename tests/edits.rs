@@ -1,4 +1,5 @@
 //! After any sequence of edits, a cached run reports what `--no-cache` does.
+//! Set `EDIT_SEEDS` to try more sequences.
 
 use crate::support::{Output, Project, manifest};
 use fastrand::Rng;
@@ -84,7 +85,8 @@ const FLAGS: &[&str] = &["", "", "", "--no-reduce", "safety", "-v"];
 #[test]
 fn a_cached_run_reports_what_an_uncached_one_does() {
     let (mut statuses, mut hits) = (BTreeSet::new(), 0);
-    for seed in 0..6 {
+    let seeds = std::env::var("EDIT_SEEDS").map_or(6, |count| count.parse().unwrap());
+    for seed in 0..seeds {
         let mut random = Rng::with_seed(seed);
         let project = Project::empty();
         project
@@ -95,13 +97,23 @@ fn a_cached_run_reports_what_an_uncached_one_does() {
             edit(&project, &mut random);
             let arguments = format!("check -j 1 {}", random.choice(FLAGS).unwrap());
             let cached = project.json(&arguments);
-            let reported = (report(&project, &cached), details(&project, &arguments));
-            let arguments = format!("{arguments} --no-cache");
-            let truth = (
-                report(&project, &project.json(&arguments)),
-                details(&project, &arguments),
-            );
-            assert_eq!(reported, truth, "seed {seed}, step {step}");
+            let (mut reported, shown) = (report(&project, &cached), details(&project, &arguments));
+            let context = format!("seed {seed}, step {step}: {arguments}");
+            let uncached = format!("{arguments} --no-cache");
+            let searched = project.json(&uncached);
+            let mut truth = report(&project, &searched);
+            if !arguments.contains("--no-reduce") {
+                drop_unmatched_counts(&mut reported, &mut truth);
+            }
+            for (reported, truth) in reported.iter().zip(&truth) {
+                assert_eq!(reported, truth, "{context}");
+            }
+            let ends = [
+                (cached.status, reported.len()),
+                (searched.status, truth.len()),
+            ];
+            assert_eq!(ends[0], ends[1], "{context}");
+            assert_eq!(shown, details(&project, &uncached), "{context}");
             statuses.insert(cached.status);
             hits += cached.messages("module").len() - cached.compiled().len();
         }
@@ -138,8 +150,8 @@ fn put(project: &Project, path: &str, text: Option<&str>) {
     }
 }
 
-/// The status and every message but for `fresh`, with the text of each trace.
-fn report(project: &Project, run: &Output) -> (i32, Vec<Value>) {
+/// Every message but for `fresh`, with the text of each trace.
+fn report(project: &Project, run: &Output) -> Vec<Value> {
     let messages = run.stdout.lines().map(|line| {
         let mut message: Value = serde_json::from_str(line).unwrap();
         message["fresh"].take();
@@ -148,7 +160,19 @@ fn report(project: &Project, run: &Output) -> (i32, Vec<Value>) {
         }
         message
     });
-    (run.status, messages.collect())
+    messages.collect()
+}
+
+/// A verdict that rests on a slice has the slice's counts, or none.
+fn drop_unmatched_counts(left: &mut [Value], right: &mut [Value]) {
+    let is_whole = |message: &Value| message["states"].is_u64() && message["sliced"] != true;
+    for (left, right) in left.iter_mut().zip(right) {
+        if !is_whole(left) || !is_whole(right) {
+            for key in ["states", "transitions", "sliced"] {
+                (left[key], right[key]) = (Value::Null, Value::Null);
+            }
+        }
+    }
 }
 
 /// The counterexamples as people see them, with their line numbers.

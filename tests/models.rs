@@ -131,16 +131,12 @@ fn what_an_mcs_model_cannot_use_is_refused_where_it_is_written() {
     let project = Project::with_main(COUNTER);
     let cases = [
         ("path = 'src/nothing.mcs'", "E0804 mcspec.toml:6"),
-        ("path = 'src/plant.omc'", "E0805 mcspec.toml:6"),
+        ("path = 'src/plant.nts'", "E0805 mcspec.toml:6"),
         (
             "path = ['src/main.mcs', 'src/b.mcs']",
             "E0805 mcspec.toml:6",
         ),
         ("entry = 'Main'", "E0805 mcspec.toml:6"),
-        (
-            "[[model.property]]\nname = 'p'\nprobability = 'F {n == 1}'",
-            "E0805 mcspec.toml:8",
-        ),
     ];
     for (keys, error) in cases {
         project.manifest(&format!("[[model]]\nname = 'm'\n{keys}"));

@@ -177,3 +177,55 @@ fn a_long_chain_of_modules_compiles_alike_on_any_number_of_threads() {
     });
     assert_eq!(one.stdout, many.stdout);
 }
+
+#[test]
+fn members_of_a_workspace_keep_their_files_and_traces_apart() {
+    let project = Project::empty();
+    project.write("mcspec.toml", "[workspace]\nmembers = ['a', 'b']");
+    for member in ["a", "b"] {
+        project.write(
+            &format!("{member}/mcspec.toml"),
+            manifest(member, "[[model]]\nname = 'm'"),
+        );
+        project.write(&format!("{member}/src/main.mcs"), COUNTER);
+    }
+    let properties = project.json("check small").exits(1).messages("property");
+    let traces: Vec<_> = properties
+        .iter()
+        .map(|property| &property["trace"])
+        .collect();
+    assert_eq!(
+        traces,
+        [
+            "target/traces/a/m/small.itf.json",
+            "target/traces/b/m/small.itf.json"
+        ]
+    );
+
+    project.write("b/src/main.mcs", "const N: int = true;");
+    project.run("check").exits(2).says("--> b/src/main.mcs:1");
+    let error = &project.json("check").messages("diagnostic")[0];
+    assert_eq!([&error["package"], &error["file"]], ["b", "src/main.mcs"]);
+    project.run("check -p a full").exits(0);
+}
+
+#[test]
+fn only_packages_that_the_user_can_edit_get_warnings() {
+    const IDLE: &str = "use std::queue;\nvar n: 0..2 = 0; action stay() { n = n; }\naction idle() when n > 0 { n = 0; }";
+    let project = with_dependency("use my_util;");
+    project.write("../util/src/lib.mcs", IDLE);
+    let warnings = project.json("check").exits(0).diagnostics();
+    assert_eq!(
+        warnings,
+        ["W0101 ../util/src/lib.mcs:1", "W0501 ../util/src/lib.mcs:3"]
+    );
+
+    std::fs::create_dir(project.path("../registry")).unwrap();
+    let registries = "[registries]\ndefault = '../registry'\n";
+    project.write("../util/mcspec.toml", manifest("my-util", registries));
+    project
+        .run("publish --manifest-path ../util/mcspec.toml")
+        .exits(0);
+    project.manifest(&format!("{registries}[dependencies]\nmy-util = '0.1'"));
+    assert_eq!(project.json("check").exits(0).diagnostics(), [""; 0]);
+}

@@ -114,3 +114,13 @@ fn ctrl_c_ends_it() {
     running.interrupt();
     running.finish().exits(0);
 }
+
+#[test]
+fn a_lone_file_may_come_later_and_brings_its_imports() {
+    let project = Project::empty();
+    let mut running = watching(&project, "specs/m.mcs one", "Watching");
+    project.write("specs/m.mcs", "use parts::n::N; invariant one: N == 1;");
+    running.wait_for("error[E02");
+    project.write("specs/parts/n.mcs", "pub const N: int = 1;");
+    running.wait_for("one ... ok");
+}

@@ -73,6 +73,10 @@ impl Project {
     /// One model with no manifest, named after its file. Its folder stands for `src/`.
     pub fn of_file(path: &Utf8Path) -> Result<Project, Diagnostic> {
         Language::require(path)?;
+        if let Err(error) = path.metadata() {
+            let message = format!("cannot read `{path}`: {error}");
+            return Err(Diagnostic::error(codes::UNREADABLE, message));
+        }
         let (Some(shown), Some(file)) = (path.parent(), path.file_name()) else {
             let message = format!("`{path}` is not a file");
             return Err(Diagnostic::error(codes::UNREADABLE, message));

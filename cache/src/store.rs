@@ -40,11 +40,11 @@ impl Store {
 
     pub fn get(&self, key: &Key) -> Option<Vec<u8>> {
         let path = self.path(key);
-        let metadata = fs::metadata(&path).ok()?;
-        if !metadata.is_file() || metadata.len() > self.max_bytes {
+        let mut file = File::open(&path).ok()?;
+        let metadata = file.metadata().ok()?;
+        if metadata.len() > self.max_bytes {
             return None;
         }
-        let mut file = File::open(&path).ok()?;
         let mut header = [0; HEADER_BYTES];
         file.read_exact(&mut header).ok()?;
         let mut content = vec![

@@ -11,6 +11,9 @@ use mcspec_syntax::{Diagnostic, Sources};
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+/// More threads than this only get in each other's way.
+const MOST_JOBS_PER_CORE: NonZeroUsize = NonZeroUsize::new(4).unwrap();
+
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Models")]
 pub struct BuildFlags {
@@ -172,7 +175,9 @@ impl BuildFlags {
             settings: self.settings.clone(),
             ..Options::default()
         };
-        options.search.jobs = self.jobs.unwrap_or(options.search.jobs);
+        let cores = options.search.jobs;
+        let most = cores.saturating_mul(MOST_JOBS_PER_CORE);
+        options.search.jobs = self.jobs.map_or(cores, |jobs| jobs.min(most));
         Ok(options)
     }
 }

@@ -54,6 +54,9 @@ pub struct ManifestFlags {
     /// Use only what is already downloaded
     #[arg(long)]
     pub offline: bool,
+    /// Both --locked and --offline
+    #[arg(long)]
+    pub frozen: bool,
 }
 
 #[derive(Args, Default)]
@@ -97,8 +100,8 @@ impl ManifestFlags {
             manifest_path,
             packages: self.packages.clone(),
             workspace: self.workspace,
-            locked: self.locked,
-            offline: self.offline,
+            locked: self.locked || self.frozen,
+            offline: self.offline || self.frozen,
             ..Request::default()
         })
     }

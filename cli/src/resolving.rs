@@ -81,8 +81,8 @@ impl ManifestFlags {
         Ok(Request {
             manifest_path: self.manifest_path.clone().map_or_else(current_folder, Ok)?,
             packages: self.packages.clone(),
-            locked: self.locked,
-            offline: self.offline,
+            locked: self.locked || self.frozen,
+            offline: self.offline || self.frozen,
             ..Request::default()
         })
     }

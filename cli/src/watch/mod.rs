@@ -16,7 +16,7 @@ use mcspec_resolver::Request;
 use mcspec_syntax::{Diagnostic, Sources};
 use retry::Retry;
 use serde_json::json;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
@@ -87,8 +87,13 @@ struct Session<'a> {
     shell: &'a Shell,
     watcher: Watcher,
     signals: &'a Signals,
-    /// The latest verdict of each property and whether it failed, by package and `model::name`.
-    last: Mutex<BTreeMap<(String, String), (&'static str, bool)>>,
+    /// By package and `model::name`.
+    last: Mutex<BTreeMap<(String, String), Latest>>,
+}
+
+struct Latest {
+    verdict: &'static str,
+    failed: bool,
 }
 
 /// Passes on the events of one check, less the answers that a newer edit has cut short.
@@ -109,12 +114,7 @@ impl Session<'_> {
         let result = input.and_then(|input| {
             let mut options = self.args.flags.options(&input, self.filter)?;
             options.search.cancel = self.signals.cancel.clone();
-            let last = lock(&self.last).clone();
-            options.first = last
-                .into_iter()
-                .filter(|(_, (_, failed))| *failed)
-                .map(|((_, name), _)| name)
-                .collect();
+            options.first = self.failed_last_time();
             let written = options
                 .cache
                 .iter()
@@ -147,6 +147,9 @@ impl Session<'_> {
     /// Each manifest is watched before the reading that counts, so that no edit falls between.
     fn load(&self, sources: &mut Sources) -> Result<Input, Failure> {
         let Some(request) = &self.request else {
+            if let Some(folder) = self.file.and_then(Utf8Path::parent) {
+                self.follow_sources(folder.as_std_path());
+            }
             return Input::load(self.file, &self.args.manifest, self.shell, sources);
         };
         let follow = |manifest: &Utf8Path| {
@@ -182,8 +185,20 @@ impl Session<'_> {
         while wakes.recv_timeout(QUIET).is_ok() && start.elapsed() < LONGEST_BURST {}
     }
 
+    fn failed_last_time(&self) -> BTreeSet<String> {
+        let last = lock(&self.last);
+        let failed = last.iter().filter(|(_, latest)| latest.failed);
+        failed.map(|((_, name), _)| name.clone()).collect()
+    }
+
     fn is_outdated(&self) -> bool {
         self.signals.edited.load(Ordering::SeqCst) && !self.signals.quit.load(Ordering::SeqCst)
+    }
+
+    fn follow_sources(&self, folder: &Path) {
+        if let Err(error) = self.watcher.follow_sources(folder) {
+            self.warn(&error);
+        }
     }
 
     fn warn(&self, error: &notify::Error) {
@@ -194,8 +209,12 @@ impl Session<'_> {
     fn remember(&self, answer: &Answer) {
         let (name, now) = (answer.full_name(), verdict_word(&answer.verdict));
         let key = (answer.package.clone(), name.clone());
-        let before = lock(&self.last).insert(key, (now, answer.failed()));
-        let Some((before, _)) = before.filter(|(before, _)| *before != now) else {
+        let latest = Latest {
+            verdict: now,
+            failed: answer.failed(),
+        };
+        let before = lock(&self.last).insert(key, latest).map(|old| old.verdict);
+        let Some(before) = before.filter(|before| *before != now) else {
             return;
         };
         self.shell
@@ -219,9 +238,7 @@ impl Events for Round<'_> {
     }
 
     fn reading(&self, folder: &Path) {
-        if let Err(error) = self.session.watcher.follow_sources(folder) {
-            self.session.warn(&error);
-        }
+        self.session.follow_sources(folder);
     }
 
     fn compiled(&self, package: &PackageReport) {
