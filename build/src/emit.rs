@@ -4,7 +4,7 @@ use crate::link::link_all;
 use crate::loaded::unpruned;
 use crate::pipeline::Pipeline;
 use crate::project::Role;
-use crate::{Events, Options, Project, signatures};
+use crate::{Events, Options, Project, machines, signatures};
 use mcspec_ir::{Automaton, Model, Mover, Node, Stmt, StmtKind, Unfolded, walk_block};
 use mcspec_syntax::{Diagnostic, Sources};
 use std::collections::BTreeSet;
@@ -51,6 +51,11 @@ pub fn emit(
                 continue;
             }
             for (plan, model) in plans.iter().zip(&models) {
+                let machines = machines::of(plan, &modules, sources);
+                if *stage == Stage::Unfolded && !machines.is_empty() {
+                    artifacts.push(machines::unfolded(&plan.name, &machines));
+                    continue;
+                }
                 let (kind, (counts, mut model)) = match stage {
                     Stage::Cfg => {
                         let model = unpruned(plan, &modules, None, pipeline, sources)?;

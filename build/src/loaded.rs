@@ -44,8 +44,13 @@ impl<'a> Loaded<'a> {
     /// An expression in the model's language, for the model's states.
     pub fn query(&self, text: &str, kind: QueryKind) -> Result<Query, Vec<Diagnostic>> {
         let query = self.compile("<input>", text, kind)?;
-        let known = |name: &str| self.model.variables.iter().any(|var| var.name == name);
-        match query.model.variables.iter().find(|var| !known(&var.name)) {
+        let mut own = self.model.variables.iter().map(|var| &var.name);
+        match query
+            .model
+            .variables
+            .iter()
+            .find(|var| own.next() != Some(&var.name))
+        {
             None => Ok(query),
             Some(input) => {
                 let message = format!("`{}` has a value only within a step", input.name);

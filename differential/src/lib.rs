@@ -4,10 +4,14 @@
 //! model.
 #![cfg(test)]
 
+mod asm;
 mod engine;
 mod generate;
 mod naive;
+mod ntif;
+mod omc;
 mod passes;
+mod simulating;
 mod slicing;
 mod support;
 mod temporal;

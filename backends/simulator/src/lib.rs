@@ -1,6 +1,7 @@
 //! Runs a model on the reference interpreter: at random, step by step, or along a saved trace.
 //! Knows no language, no file and no terminal. Call it on a deep stack.
 
+mod action;
 mod explore;
 mod judge;
 mod oracle;

@@ -123,7 +123,7 @@ impl Walk<'_> {
                     _ => Ok(End::Steps),
                 };
             }
-            let Some(taken) = self.stepper.random_step(&state, random, &|_| true)? else {
+            let Some(taken) = self.stepper.random_step(&state, random, None)? else {
                 return self.stuck(&state);
             };
             let cue = Cue {

@@ -1,11 +1,12 @@
 //! A run that its user steers, forward and back.
 
+use crate::action::Action;
 use crate::oracle::Answers;
 use crate::shuffle::Random;
 use crate::stepper::{Setting, Start, Stepper, Stop, Taken};
 use crate::{Finding, Recording};
 use mcspec_ir::interp::{Fault, Odometer, Way};
-use mcspec_ir::{Claim, FnId, Model, Move, Mover, State, Trace, TraceEnd, TypeId, Value};
+use mcspec_ir::{Claim, FnId, Model, Move, State, Trace, TraceEnd, TypeId, Value};
 
 /// How many ways are offered: in all, and of one mover unless they are asked for by name.
 const MOST_OFFERED: usize = 40;
@@ -205,15 +206,15 @@ impl<'a> Session<'a> {
 
     pub fn step(&mut self, pace: Pace) -> Result<Pause, Stop> {
         self.stepper.poll()?;
-        let (model, state) = (self.stepper.setting.model, self.run.state(self.at));
+        let state = self.run.state(self.at);
         let taken = match pace {
             Pace::Onward if self.at < self.run.trace.length() => return Ok(self.redo()),
             Pace::Onward | Pace::Random => {
-                (self.stepper).random_step(state, &mut self.random, &|_| true)?
+                (self.stepper).random_step(state, &mut self.random, None)?
             }
             Pace::Action(name) => {
-                let wanted = |mover| is_named(model, mover, name);
-                self.stepper.random_step(state, &mut self.random, &wanted)?
+                self.stepper
+                    .random_step(state, &mut self.random, Some(Action(name)))?
             }
             Pace::Offered(offer, position) => offer.ways.get(position).cloned(),
         };
@@ -261,9 +262,9 @@ impl<'a> Session<'a> {
         for (position, breakpoint) in self.breakpoints.iter().enumerate() {
             let is_met = match breakpoint {
                 None => false,
-                Some(Breakpoint::On(name)) => last.is_some_and(|(how, _)| {
-                    is_named(model, how.mover, name) || model.label(how) == *name
-                }),
+                Some(Breakpoint::On(name)) => {
+                    last.is_some_and(|(how, _)| Action(name).is(model, how))
+                }
                 Some(Breakpoint::When(query)) => {
                     let value = self.stepper.evaluate(&query.model, query.function, state)?;
                     value.is_ok_and(|value| value.is_true())
@@ -277,8 +278,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn has_action(&self, name: &str) -> bool {
-        let model = self.stepper.setting.model;
-        model.movers().any(|mover| is_named(model, mover, name))
+        Action(name).exists(self.stepper.setting.model)
     }
 
     pub fn evaluate(&mut self, query: &Query) -> Result<Result<Value, Fault>, Stop> {
@@ -311,11 +311,4 @@ impl<'a> Session<'a> {
         })?;
         Ok(starts)
     }
-}
-
-/// Spaces do not count.
-fn is_named(model: &Model, mover: Mover, name: &str) -> bool {
-    let own = &model.automaton(mover.automaton).name;
-    let plain = |text: &str| text.replace(' ', "");
-    name == own || (name.starts_with(own) && plain(name) == plain(&model.show_mover(mover)))
 }

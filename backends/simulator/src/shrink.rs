@@ -8,6 +8,7 @@ use mcspec_ir::interp::{Domain, Guide, Odometer};
 use mcspec_ir::{Claim, Mover, State, TraceEnd};
 use mcspec_syntax::Location;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 /// The steps to spend, counted and not timed so that a seed always gives the same result.
@@ -15,8 +16,9 @@ const BUDGET: i64 = 100_000;
 const BUDGET_PER_STEP: i64 = 10;
 /// What a step that runs into a limit counts as.
 const COST_OF_A_LIMIT: i64 = BUDGET / 4;
-/// The ways and movers to try from each state, for one that leaps ahead.
-const MOST_LEAPS: usize = 64;
+/// How many movers one pass tries, and how many ways of each.
+const MOST_MOVERS: usize = 64;
+const MOST_WAYS: usize = 16;
 
 struct Shrinker<'a> {
     stepper: Stepper<'a>,
@@ -62,6 +64,7 @@ impl Shrinker<'_> {
         loop {
             let before = self.length();
             self.cut_loops()?;
+            self.drop_bystanders()?;
             self.drop_stretches()?;
             self.drop_rounds()?;
             self.leap()?;
@@ -90,6 +93,20 @@ impl Shrinker<'_> {
             at = self.hashes.get(at).map_or(at, |hash| positions[hash]);
         }
         self.attempt_without(|at| !kept[at])
+    }
+
+    /// All the steps of an automaton, and then of one instance.
+    fn drop_bystanders(&mut self) -> Result<(), Stop> {
+        let keys: [fn(Mover) -> Mover; 2] = [|it| Mover { instance: 0, ..it }, |it| it];
+        for key in keys {
+            let all: BTreeSet<Mover> = self.best.turns.iter().map(|turn| key(turn.0)).collect();
+            for mover in all.into_iter().take(MOST_MOVERS) {
+                let turns = self.best.turns.iter();
+                let own: Vec<bool> = turns.map(|turn| key(turn.0) == mover).collect();
+                self.attempt_without(|at| own[at])?;
+            }
+        }
+        Ok(())
     }
 
     fn drop_stretches(&mut self) -> Result<(), Stop> {
@@ -169,8 +186,8 @@ impl Shrinker<'_> {
     fn some_ways(&mut self, state: &State, answers: &Answers) -> Result<Vec<Taken>, Stop> {
         let mut ways = Vec::new();
         self.stepper.answers = answers.clone();
-        for mover in self.stepper.setting.model.movers().take(MOST_LEAPS) {
-            let order = &mut FirstWays(Odometer::default(), MOST_LEAPS / 4);
+        for mover in self.stepper.setting.model.movers().take(MOST_MOVERS) {
+            let order = &mut FirstWays(Odometer::default(), MOST_WAYS);
             let listed = self.stepper.find_way(state, mover, order, |taken| {
                 ways.push(taken);
                 None::<()>

@@ -1,5 +1,6 @@
 //! Takes one way through `init` or through a step, and notes what it picked and asked.
 
+use crate::action::Action;
 use crate::oracle::{Answers, Oracle, Question};
 use crate::shuffle::{Random, RandomWays, Shuffle};
 use mcspec_ir::interp::{self, Domain, Fault, Guide, Halt, Odometer, Way};
@@ -180,9 +181,10 @@ impl<'a> Stepper<'a> {
         &mut self,
         state: &State,
         random: &mut Random,
-        wanted: &dyn Fn(Mover) -> bool,
+        only: Option<Action>,
     ) -> Result<Option<Taken>, Stop> {
-        let automata = &self.setting.model.automata;
+        let model = self.setting.model;
+        let automata = &model.automata;
         find_shuffled(automata.len() as u64, random, |index, random| {
             let automaton = AutomatonId(index);
             let instances = automata[automaton.index()].instances();
@@ -191,18 +193,19 @@ impl<'a> Stepper<'a> {
                     automaton,
                     instance,
                 };
-                if !wanted(mover) {
+                if only.is_some_and(|action| !action.may_be(model, mover)) {
                     return Ok(None);
                 }
-                self.find_way(state, mover, &mut RandomWays::new(random), Some)
+                let is_wanted =
+                    |it: &Taken| only.is_none_or(|action| action.is(model, &it.way.how));
+                let order = &mut RandomWays::new(random);
+                self.find_way(state, mover, order, |taken| Some(taken).filter(is_wanted))
             })
         })
     }
 
     pub fn has_step(&mut self, state: &State) -> Result<bool, Stop> {
-        Ok(self
-            .random_step(state, &mut Random(0), &|_| true)?
-            .is_some())
+        Ok(self.random_step(state, &mut Random(0), None)?.is_some())
     }
 
     pub fn has_finished(&mut self, state: &State) -> Result<bool, Stop> {

@@ -1,6 +1,7 @@
 //! Pictures of a model: what is in them. `dot` and `svg` write them.
 
 mod dot;
+mod outline;
 mod svg;
 
 use crate::compile::Modules;
@@ -9,7 +10,8 @@ use crate::loaded::{Loaded, only};
 use crate::pipeline::Pipeline;
 use crate::plan::Plan;
 use crate::project::{Layout, Role};
-use crate::{Artifact, Events, Options, Project, export};
+use crate::{Artifact, Events, Options, Project, export, machines};
+use mcspec_front::Machine;
 use mcspec_ir::Model;
 use mcspec_simulator::System;
 use mcspec_syntax::{Diagnostic, Sources, printable};
@@ -70,12 +72,15 @@ pub fn draw(
             let shown = modules_in_use(&plans, &modules, options);
             ("modules".to_owned(), vec![module_graph(&modules, &shown)])
         } else {
-            let loaded = Loaded::link(only(plans, None)?, &modules, pipeline, sources)?;
+            let plan = only(plans, None)?;
+            let machines = machines::of(&plan, &modules, sources);
+            let loaded = Loaded::link(plan, &modules, pipeline, sources)?;
             let groups = match view {
                 View::States(most) => {
                     vec![state_graph(&loaded.model, export::system(&loaded, most)?)]
                 }
-                _ => control_graph(loaded.model.clone()),
+                _ if machines.is_empty() => control_graph(loaded.model.clone()),
+                _ => machines.iter().map(machine_graph).collect(),
             };
             (loaded.name().to_owned(), groups)
         };
@@ -159,6 +164,21 @@ fn control_graph(mut model: Model) -> Vec<Group> {
         group
     });
     groups.collect()
+}
+
+fn machine_graph(machine: &Machine) -> Group {
+    let mut group = Group {
+        title: Some(fitted(&format!("process {}", machine.name))),
+        ..Group::default()
+    };
+    for (from, state) in machine.states.iter().enumerate() {
+        let look = if from == 0 { Look::First } else { Look::Plain };
+        let figure = Figure::new(Some(&state.name), &state.action, look);
+        group.boxes.push(figure);
+        let arrows = state.targets.iter().map(|&to| ((from, to), Vec::new()));
+        group.arrows.extend(arrows);
+    }
+    group
 }
 
 fn state_graph(model: &Model, system: System) -> Group {

@@ -1,22 +1,21 @@
 //! A picture as SVG. `layout` places the boxes and routes the arrows; its own writer centres text
 //! in a proportional font, which code does not survive, so the writing is done here.
 
+use super::outline::{bends, outline};
 use super::{Figure, Group, fitted};
 use crate::codes;
-use layout::core::base::Orientation;
 use layout::core::format::{ClipHandle, RenderBackend};
 use layout::core::geometry::Point;
 use layout::core::style::StyleAttr;
-use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
-use layout::topo::layout::VisualGraph;
 use mcspec_syntax::Diagnostic;
 
 /// Of one group. Laying out takes time that grows steeply with them.
 const MOST_BOXES: usize = 200;
 const MOST_ARROWS: usize = 500;
-/// With more, nothing is done about arrows that cross.
-const MOST_UNTANGLED: usize = 100;
-const MOST_LABEL_CHARACTERS: usize = 48;
+/// With many bends, less is done to make the arrows neat.
+const MOST_UNCROSSED: usize = 500;
+const MOST_STRAIGHTENED: usize = 1_500;
+const MOST_BENDS: usize = 10_000;
 
 /// Of 12-pixel monospaced text.
 const COLUMN: f64 = 7.3;
@@ -34,6 +33,8 @@ struct Canvas {
     shapes: String,
     /// Goes over the shapes.
     writing: String,
+    /// The middle and the width of each label so far.
+    labels: Vec<(Point, f64)>,
     /// The corners of all that is drawn.
     low: Point,
     high: Point,
@@ -67,16 +68,15 @@ impl Canvas {
     fn of(group: &Group) -> Result<Canvas, Diagnostic> {
         let (boxes, arrows) = (group.boxes.len(), group.arrows.len());
         if boxes > MOST_BOXES || arrows > MOST_ARROWS {
-            let message = format!("{boxes} nodes and {arrows} edges are too many to lay out");
-            return Err(Diagnostic::error(codes::TOO_LARGE, message)
-                .note(format!(
-                    "SVG takes {MOST_BOXES} nodes and {MOST_ARROWS} edges"
-                ))
-                .help("use `--format dot`, which Graphviz can draw"));
+            let sizes = format!("{MOST_BOXES} nodes and {MOST_ARROWS} edges");
+            return Err(too_large(format!(
+                "SVG takes {sizes}, and this has {boxes} and {arrows}"
+            )));
         }
         let mut canvas = Canvas {
             shapes: String::new(),
             writing: String::new(),
+            labels: Vec::new(),
             low: Point::splat(f64::INFINITY),
             high: Point::splat(f64::NEG_INFINITY),
         };
@@ -84,28 +84,12 @@ impl Canvas {
             canvas.cover(Point::zero());
             return Ok(canvas);
         }
-        // `layout` names a direction by that of the rows.
-        let (mut graph, rows) = (
-            VisualGraph::new(Orientation::TopToBottom),
-            Orientation::LeftToRight,
-        );
-        graph.dag.set_validate(false);
-        let element = |figure| {
-            Element::create(
-                ShapeKind::new_box(""),
-                StyleAttr::simple(),
-                rows,
-                size(figure),
-            )
-        };
-        let handles = Vec::from_iter(group.boxes.iter().map(|it| graph.add_node(element(it))));
-        for (&(from, to), labels) in &group.arrows {
-            let mut arrow = Arrow::simple(&one_line(labels));
-            // It takes each character to be as wide as the font is large.
-            arrow.look.font_size = COLUMN.ceil() as usize;
-            graph.add_edge(arrow, handles[from], handles[to]);
+        let (bends, (mut graph, handles)) = (bends(group), outline(group));
+        if bends > MOST_BENDS {
+            return Err(too_large("the graph is too tangled to lay out".into()));
         }
-        graph.do_it(false, arrows > MOST_UNTANGLED, false, &mut canvas);
+        let (leave_crossings, leave_bends) = (bends > MOST_UNCROSSED, bends > MOST_STRAIGHTENED);
+        graph.do_it(false, leave_crossings, leave_bends, &mut canvas);
         for (figure, handle) in group.boxes.iter().zip(handles) {
             canvas.figure(figure, graph.pos(handle).bbox(false).0);
         }
@@ -160,14 +144,24 @@ impl Canvas {
 }
 
 impl RenderBackend for Canvas {
-    fn draw_text(&mut self, middle: Point, text: &str, _: &StyleAttr) {
-        if !text.is_empty() {
-            self.text(
-                middle.sub(Point::new(width(text), LINE).scale(0.5)),
-                text,
-                "normal",
-            );
+    /// Straightening an arrow may push its label onto another.
+    fn draw_text(&mut self, mut middle: Point, text: &str, _: &StyleAttr) {
+        if text.is_empty() {
+            return;
         }
+        let width = width(text);
+        while self.labels.iter().any(|(other, own)| {
+            (other.x - middle.x).abs() < (own + width) / 2.0
+                && (other.y - middle.y).abs() < LINE - 1.0
+        }) {
+            middle.y += LINE;
+        }
+        self.labels.push((middle, width));
+        self.text(
+            middle.sub(Point::new(width, LINE).scale(0.5)),
+            text,
+            "normal",
+        );
     }
 
     /// The path is the start and its control point, then each further point after its own.
@@ -217,7 +211,11 @@ impl RenderBackend for Canvas {
     }
 }
 
-fn size(figure: &Figure) -> Point {
+fn too_large(message: String) -> Diagnostic {
+    Diagnostic::error(codes::TOO_LARGE, message).help("use `--format dot`, which Graphviz can draw")
+}
+
+pub(super) fn size(figure: &Figure) -> Point {
     let widest = figure
         .lines
         .iter()
@@ -230,17 +228,6 @@ fn size(figure: &Figure) -> Point {
 fn width(text: &str) -> f64 {
     let columns = text.chars().map(|c| if c < '\u{2e80}' { 1.0 } else { 2.0 });
     columns.sum::<f64>() * COLUMN
-}
-
-fn one_line(labels: &[String]) -> String {
-    let mut line = String::new();
-    for (shown, label) in labels.iter().enumerate() {
-        if shown > 0 && line.len() + label.len() > MOST_LABEL_CHARACTERS {
-            return format!("{line} and {} more", labels.len() - shown);
-        }
-        line += &format!("{}{label}", if shown == 0 { "" } else { ", " });
-    }
-    line
 }
 
 fn escaped(text: &str) -> String {

@@ -124,8 +124,8 @@ fn play(args: &Args, console: &Console, request: Request) -> Result<Exit, Vec<Di
         steps: steps as usize,
         until,
     };
-    console.begin(seed);
     let _armed = console.arm();
+    console.begin(seed);
     let report = mcspec_simulator::simulate(setting, limits)?;
     Ok(console.conclude_random(&report, limits))
 }

@@ -2,6 +2,7 @@
 
 mod command;
 mod input;
+mod listing;
 mod prompt;
 mod summary;
 
@@ -165,7 +166,7 @@ impl<'a> Console<'a> {
     ) -> String {
         let step = mcspec_build::Step {
             number: 0,
-            action: self.model.show_mover(how.mover),
+            action: self.model.label(how),
             choices: self.model.show_choices(how),
             location: how.location,
             changes: to.map_or(Vec::new(), |to| self.model.changes(from, to)),
@@ -191,7 +192,7 @@ impl<'a> Console<'a> {
         if let Some(how) = how {
             let sources = self.simulation.loaded.sources();
             let position = sources.position(how.location);
-            message["action"] = self.model.show_mover(how.mover).into();
+            message["action"] = self.model.label(how).into();
             message["choices"] = self.model.show_choices(how).into();
             (message["file"], message["line"]) = (position.file.into(), position.line.into());
         }

@@ -5,14 +5,14 @@ use super::command::{Command, help, mistake};
 use super::input::{Line, Lines};
 use crate::artifacts;
 use crate::exit::Exit;
-use crate::shell::{FAINT, paint};
 use crate::units::count;
 use mcspec_build::QueryKind;
 use mcspec_ir::interp::Fault;
-use mcspec_ir::{Move, State, TraceEnd, itf};
+use mcspec_ir::{Move, State, TraceEnd};
 use mcspec_simulator::{Breakpoint, Finding, Offer, Pace, Pause, Query, Session};
-use mcspec_syntax::{Diagnostic, printable};
+use mcspec_syntax::Diagnostic;
 use serde_json::json;
+use std::sync::atomic::Ordering;
 
 type Done = Result<(), Vec<Diagnostic>>;
 
@@ -48,8 +48,13 @@ pub fn interact<'a>(session: Session<'a>, console: &'a Console<'a>, lines: &Line
     let (mut done, mut has_erred) = (prompt.obey(Command::Goto(0)), false);
     while !console.shell.output_is_lost() {
         if let Err(errors) = std::mem::replace(&mut done, Ok(())) {
-            console.errors(&errors);
-            has_erred |= !lines.is_typed();
+            if console.cancel.swap(false, Ordering::Relaxed) {
+                let steps = count(prompt.session.position() as u64, "step");
+                console.tell(&format!("interrupted after {steps}"));
+            } else {
+                console.errors(&errors);
+                has_erred |= !lines.is_typed();
+            }
         }
         let line = match lines.read(&format!("{}> ", prompt.session.position())) {
             Ok(Line::Text(line)) if !line.is_empty() && !line.starts_with('#') => line,
@@ -110,16 +115,12 @@ impl Prompt<'_> {
             Command::State => console.state(at, self.session.state_after(at)),
             Command::Print(text) => {
                 let query = loaded.query(text, QueryKind::Value)?;
-                show_value(&mut self.session, console, &query, None)?;
+                console.value(&query, self.session.evaluate(&query)?, None);
             }
             Command::Watch(text) => {
                 let query = loaded.query(text, QueryKind::Value)?;
-                show_value(
-                    &mut self.session,
-                    console,
-                    &query,
-                    Some(self.watches.len() + 1),
-                )?;
+                let number = self.watches.len() + 1;
+                console.value(&query, self.session.evaluate(&query)?, Some(number));
                 self.watches.push(Some(query));
             }
             Command::Unwatch(number) => remove(&mut self.watches, number, "watch")?,
@@ -141,7 +142,13 @@ impl Prompt<'_> {
                 artifacts::write(path.into(), &text).map_err(|error| vec![error])?;
                 console.tell(&format!("saved as {path}"));
             }
-            Command::Starts => self.starts()?,
+            Command::Starts => {
+                let (starts, is_complete) = self.session.starts()?;
+                console.starts(&starts);
+                if !is_complete {
+                    console.tell("there are more");
+                }
+            }
             Command::Restart(number) => {
                 if number == Some(0) || !self.session.restart(number.map(|n| n - 1))? {
                     return refuse("there is no such initial state".into());
@@ -272,7 +279,8 @@ impl Prompt<'_> {
     /// After a move: the watches, and what can happen next.
     fn look_around(&mut self) -> Done {
         for (number, watch) in numbered(&self.watches) {
-            show_value(&mut self.session, self.console, watch, Some(number))?;
+            let value = self.session.evaluate(watch)?;
+            self.console.value(watch, value, Some(number));
         }
         match self.session.offer_unasked() {
             Some(offer) if offer.ways().len() > 0 || !offer.is_complete => self.list(offer),
@@ -284,45 +292,9 @@ impl Prompt<'_> {
     }
 
     fn list(&mut self, offer: Offer) {
-        let (console, at) = (self.console, self.session.position());
-        let from = self.session.state_after(at);
-        if offer.ways().len() > 0 {
-            console.shell.print(&paint(FAINT, "possible steps:"));
-        }
-        for (number, way) in (1..).zip(offer.ways()) {
-            let (label, to) = (format!("[{number}]"), way.result.as_ref());
-            console
-                .shell
-                .print(&console.step_lines(&label, from, &way.how, to));
-            console.json(|| {
-                let mut message = console.step_message(at + 1, Some(&way.how), to);
-                (message["reason"], message["number"]) = ("way".into(), number.into());
-                message
-            });
-        }
-        if !offer.is_complete {
-            console.tell("there may be more: `ways TEXT` lists those that contain TEXT");
-        }
+        let at = self.session.position();
+        self.console.ways(at, self.session.state_after(at), &offer);
         self.offer = Some(offer);
-    }
-
-    fn starts(&mut self) -> Done {
-        let (console, (starts, is_complete)) = (self.console, self.session.starts()?);
-        for (number, state) in (1..).zip(&starts) {
-            let values = console.model.show_state(state).into_iter();
-            let values = Vec::from_iter(values.map(|(name, value)| format!("{name} = {value}")));
-            let values = crate::report::story::shorten(&values.join(", "));
-            console
-                .shell
-                .print(&format!("{:>5} {values}", format!("[{number}]")));
-            console.json(
-                || json!({ "reason": "start", "number": number, "state": console.values(state) }),
-            );
-        }
-        if !is_complete {
-            console.tell("there are more");
-        }
-        Ok(())
     }
 
     fn add(&mut self, breakpoint: Breakpoint) {
@@ -340,37 +312,6 @@ impl Prompt<'_> {
         }
         lines.iter().for_each(|line| self.console.tell(line));
     }
-}
-
-/// A fault is a result like any other: a watch may well have no value in some states.
-fn show_value(
-    session: &mut Session,
-    console: &Console,
-    query: &Query,
-    watch: Option<usize>,
-) -> Done {
-    let (types, result) = (&query.model.types, session.evaluate(query)?);
-    let mut message = json!({ "reason": "value", "expression": query.text });
-    let text = match &result {
-        Ok(value) => {
-            message["value"] = itf::write_value(types, value, query.ty());
-            types.show(value, query.ty())
-        }
-        Err(fault) => {
-            message["fault"] = fault.message.as_str().into();
-            format!("fault: {}", fault.message)
-        }
-    };
-    let line = watch.map_or(text.clone(), |n| {
-        format!("watch {n}: {} = {text}", query.text)
-    });
-    console.shell.print(&printable(&line));
-    message["text"] = text.into();
-    if let Some(number) = watch {
-        message["watch"] = number.into();
-    }
-    console.json(|| message);
-    Ok(())
 }
 
 fn describe(number: usize, breakpoint: &Breakpoint) -> String {

@@ -7,6 +7,7 @@ use crate::report::story;
 use crate::shell::{BAD, DOUBTFUL, GOOD, STRONG, Verbosity, paint};
 use crate::units::count;
 use camino::Utf8Path;
+use indicatif::HumanCount;
 use mcspec_build::SavedTrace;
 use mcspec_ir::{Claim, Trace, Verdict};
 use mcspec_simulator::{End, Finding, Limits, Replayed, Report};
@@ -182,7 +183,9 @@ impl Console<'_> {
 fn account(report: &Report, failure: Option<&Finding>) -> (&'static str, String) {
     let steps = count(report.steps as u64, "step");
     let shrunk = failure.map(|it| it.steps).filter(|&it| it < report.steps);
-    let shrunk = shrunk.map_or(String::new(), |steps| format!(", shrunk to {steps}"));
+    let shrunk = shrunk.map_or(String::new(), |steps| {
+        format!(", shrunk to {}", HumanCount(steps as u64))
+    });
     match report.end {
         End::Steps => ("steps", format!("stopped after {steps}")),
         End::Until => ("until", format!("the condition is true after {steps}")),

@@ -137,11 +137,18 @@ impl Printer<'_> {
     }
 
     fn literal(&mut self, value: &Value, ty: TypeId) {
+        let types = &self.model.types;
+        if let Type::Set(element) = types[ty]
+            && value.items().len() > 2
+            && types.count(element) == Some(value.items().len() as u64)
+        {
+            return self.put(&format!("all({})", types.name(element)));
+        }
         let text = match (value, ty) {
             (Value::Bool(_) | Value::Int(_), TypeId::BOOL | TypeId::INT) | (_, TypeId::OPAQUE) => {
                 untyped(value)
             }
-            _ => self.model.types.show(value, ty),
+            _ => types.show(value, ty),
         };
         self.put(&text);
     }

@@ -6,7 +6,7 @@ mod stmt;
 
 use crate::{
     Automaton, Claim, Effects, Fairness, FnId, Formula, Local, LocalId, Model, Property,
-    Quantifier, Routine, Temporal, Type, TypeId, walk_block,
+    Quantifier, Record, Routine, Temporal, Type, TypeId, walk_block,
 };
 use fold::Uses;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -75,10 +75,9 @@ impl Model {
     }
 
     pub fn control_state_name(&self, automaton: &Automaton, state: usize) -> String {
-        let control = automaton.control.map(|var| self.variables[var.index()].ty);
-        match control.map(|all| &self.types[self.types.element(all)]) {
-            Some(Type::Enum { variants, .. }) => crate::itf::tag(variants, state),
-            _ => state.to_string(),
+        match self.control_states(automaton) {
+            [] => state.to_string(),
+            variants => crate::itf::tag(variants, state),
         }
     }
 
@@ -95,6 +94,15 @@ impl Model {
             routine.walk(&mut |node| effects.note(node));
         }
         Vec::from_iter(effects.through_calls(&self.functions).calls)
+    }
+
+    /// The variants of the control variable; none for an action.
+    fn control_states(&self, automaton: &Automaton) -> &[Record] {
+        let control = automaton.control.map(|var| self.variables[var.index()].ty);
+        match control.map(|all| &self.types[self.types.element(all)]) {
+            Some(Type::Enum { variants, .. }) => variants,
+            _ => &[],
+        }
     }
 }
 
@@ -147,9 +155,9 @@ impl<'a> Printer<'a> {
             let count = self.namesakes.entry(written).or_default();
             *count += 1;
             match (written, *count) {
-                ("", count) => format!("%{count}"),
+                ("", count) => format!("${count}"),
                 (name, 1) => name.to_owned(),
-                (name, count) => format!("{name}%{count}"),
+                (name, count) => format!("{name}${count}"),
             }
         });
         name.clone()
@@ -233,9 +241,17 @@ impl<'a> Printer<'a> {
 
     fn control_state(&mut self, automaton: &Automaton, state: usize) -> String {
         let name = self.model.control_state_name(automaton, state);
-        match automaton.states[state].keeps.as_slice() {
+        let keeps = &automaton.states[state].keeps;
+        // The control variable has the types that pruning has narrowed.
+        let stored = self.model.control_states(automaton).get(state);
+        let fields = keeps.iter().zip(stored.iter().flat_map(|it| &it.fields));
+        let types = &self.model.types;
+        let show = |(local, (_, ty)): (&LocalId, &(String, TypeId))| {
+            format!("{}: {}", self.name(*local), types.name(*ty))
+        };
+        match Vec::from_iter(fields.map(show)).as_slice() {
             [] => name,
-            keeps => format!("{name} ({})", self.declarations(keeps.iter().copied())),
+            kept => format!("{name} ({})", kept.join(", ")),
         }
     }
 
