@@ -154,7 +154,8 @@ impl Checker<'_> {
         let warning = doubts::warning(doubt, model, model.property(property));
         // That there is no fair run concerns the model, whichever property noticed.
         let place = warning.location().filter(|_| doubt != Doubt::NoFairRun);
-        if !place.is_some_and(|at| self.foreign.contains(&at.file))
+        if doubts::is_for_users(doubt, model)
+            && !place.is_some_and(|at| self.foreign.contains(&at.file))
             && self.warned.insert((subject, warning.code.clone(), place))
         {
             let warning = name_model(warning, plan, self.subjects.len());

@@ -4,11 +4,17 @@ use crate::codes;
 use mcspec_ir::{Doubt, Model, Property};
 use mcspec_syntax::Diagnostic;
 
+/// An automaton with a space in its name is a front end's own, which users cannot mend.
+pub fn is_for_users(doubt: Doubt, model: &Model) -> bool {
+    !matches!(doubt, Doubt::NeverFires(id) if model.automaton(id).name.contains(' '))
+}
+
 pub fn warning(doubt: Doubt, model: &Model, property: &Property) -> Diagnostic {
     match doubt {
         Doubt::NeverFires(automaton) => {
             let automaton = model.automaton(automaton);
-            let kind = automaton.control.map_or("action", |_| "process");
+            let kind = model.event.map_or("action", |_| "gate");
+            let kind = automaton.control.map_or(kind, |_| "process");
             let message = format!("{kind} `{}` never takes a step", automaton.name);
             Diagnostic::warning(codes::NEVER_FIRES, message)
                 .label(automaton.location, "no reachable state enables it")

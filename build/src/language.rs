@@ -32,12 +32,17 @@ pub(crate) const MCS: Language = Language {
     finish: |_| Ok(()),
 };
 
-const BUNDLED: &[Language] = &[MCS];
+const NTIF: Language = Language {
+    extension: "ntif",
+    parse: |file, text| Box::new(mcspec_lang_ntif::parse(file, text)),
+    ..MCS
+};
+
+const BUNDLED: &[Language] = &[MCS, NTIF];
 
 const NOT_BUNDLED: &[(&str, &str)] = &[
     ("asm", "ASM-SL"),
     ("omc", "Objective/MC"),
-    ("ntif", "NTIF"),
     ("nts", "NTS"),
     ("erl", "Erlang"),
     ("core", "Core Erlang"),

@@ -22,6 +22,7 @@ mod language;
 mod ledger;
 mod link;
 mod loaded;
+mod machines;
 mod options;
 mod parallel;
 mod pipeline;

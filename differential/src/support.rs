@@ -31,19 +31,22 @@ pub fn for_each_model(
     );
 }
 
-/// Before pruning.
-pub fn instantiated(text: &str) -> Model {
-    struct Alone;
-    impl Surroundings for Alone {
-        fn find(&self, _: &[String]) -> Found {
-            Found::Nothing {
-                candidates: Vec::new(),
-            }
-        }
-        fn interface(&self, _: &ModuleId) -> Option<&Interface> {
-            None
+/// There is no other module.
+pub struct Alone;
+
+impl Surroundings for Alone {
+    fn find(&self, _: &[String]) -> Found {
+        Found::Nothing {
+            candidates: Vec::new(),
         }
     }
+    fn interface(&self, _: &ModuleId) -> Option<&Interface> {
+        None
+    }
+}
+
+/// Before pruning.
+pub fn instantiated(text: &str) -> Model {
     let mut sources = Sources::default();
     let file = sources.add("main.mcs", text);
     let explain = |errors: &[Diagnostic]| -> String {

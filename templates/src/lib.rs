@@ -14,6 +14,7 @@ macro_rules! template {
 pub const TEMPLATES: &[Template] = &[
     template!("basic": "src/main.mcs"),
     template!("library": "src/lib.mcs", "tests/turns.mcs"),
+    template!("ntif": "src/main.ntif", "src/data.mcs"),
     template!("protocol": "src/main.mcs", "src/messages.mcs"),
 ];
 

@@ -24,6 +24,11 @@ pub trait Syntax: Send {
         around: &dyn Surroundings,
         fragments: &[Fragment],
     ) -> Vec<Result<Module, Vec<Diagnostic>>>;
+
+    /// Of a module that has compiled, if its source is state machines that the IR does not keep.
+    fn machines(&self) -> Vec<crate::Machine> {
+        Vec::new()
+    }
 }
 
 /// The module part of a `use`, or the module part and one item name.

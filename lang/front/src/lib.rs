@@ -3,6 +3,8 @@
 
 mod api;
 mod formula;
+mod machine;
 
 pub use api::*;
 pub use formula::{Tense, parse_formula};
+pub use machine::{Machine, MachineState, Rule};
