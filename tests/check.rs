@@ -135,7 +135,7 @@ fn a_lone_file_finds_modules_in_its_folder_and_leaves_only_traces() {
 #[test]
 fn a_file_that_cannot_be_checked_is_an_error() {
     let project = Project::with_main(COUNTER);
-    project.write("notes.txt", "").write("plant.asm", "");
+    project.write("notes.txt", "").write("plant.nts", "");
     project
         .run("check missing.mcs")
         .exits(2)
@@ -145,9 +145,9 @@ fn a_file_that_cannot_be_checked_is_an_error() {
         .exits(2)
         .says("names no language");
     project
-        .run("check plant.asm")
+        .run("check plant.nts")
         .exits(2)
-        .says("cannot read ASM-SL");
+        .says("cannot read NTS");
     project
         .run("check src/main.mcs -p demo")
         .exits(2)

@@ -9,7 +9,7 @@ pub const BACKEND: &str = "E0806";
 pub const NO_MATCH: &str = "E0807";
 pub const UNKNOWN_PROPERTY: &str = "E0808";
 pub const INTERNAL: &str = "E0809";
-pub const UNCONSTRAINED: &str = "E0830";
+pub const UNCONSTRAINED: &str = "E0810";
 
 pub const NOT_ONE_MODEL: &str = "E0901";
 pub const GAVE_UP: &str = "E0903";

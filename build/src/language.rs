@@ -3,7 +3,7 @@
 use crate::codes;
 use camino::Utf8Path;
 use mcspec_front::Syntax;
-use mcspec_ir::Model;
+use mcspec_ir::{Choices, Model};
 use mcspec_syntax::{Diagnostic, FileId};
 
 pub(crate) struct Language {
@@ -18,8 +18,10 @@ pub(crate) struct Language {
     pub has_entry: bool,
     /// Whether `deadlock_free` is checked unless the manifest says otherwise.
     pub checks_deadlock: bool,
+    /// What its choices mean to a `probability`.
+    pub choices: Choices,
     /// Runs on a model once it is instantiated.
-    pub finish: fn(&mut Model) -> Result<(), Diagnostic>,
+    pub finish: fn(&mut Model) -> Result<(), Vec<Diagnostic>>,
 }
 
 pub(crate) const MCS: Language = Language {
@@ -29,7 +31,22 @@ pub(crate) const MCS: Language = Language {
     loads_in_order: false,
     has_entry: false,
     checks_deadlock: true,
+    choices: Choices::Free,
     finish: |_| Ok(()),
+};
+
+const ASM: Language = Language {
+    extension: "asm",
+    parse: |file, text| Box::new(mcspec_lang_asm::parse(file, text)),
+    imports: "asm",
+    loads_in_order: true,
+    has_entry: true,
+    checks_deadlock: false,
+    choices: Choices::Free,
+    finish: |model| {
+        mcspec_lang_asm::place_entry(model);
+        mcspec_passes::narrow(model).map_err(|error| vec![error])
+    },
 };
 
 const NTIF: Language = Language {
@@ -38,11 +55,18 @@ const NTIF: Language = Language {
     ..MCS
 };
 
-const BUNDLED: &[Language] = &[MCS, NTIF];
+const OMC: Language = Language {
+    extension: "omc",
+    parse: |file, text| Box::new(mcspec_lang_omc::parse(file, text)),
+    checks_deadlock: false,
+    choices: Choices::Uniform,
+    finish: mcspec_lang_omc::finish,
+    ..MCS
+};
+
+const BUNDLED: &[Language] = &[MCS, ASM, NTIF, OMC];
 
 const NOT_BUNDLED: &[(&str, &str)] = &[
-    ("asm", "ASM-SL"),
-    ("omc", "Objective/MC"),
     ("nts", "NTS"),
     ("erl", "Erlang"),
     ("core", "Core Erlang"),

@@ -67,6 +67,30 @@ impl Types {
         }
     }
 
+    pub(crate) fn name_asm(&self, id: TypeId) -> String {
+        let names = |ids: &[TypeId]| ids.iter().map(|&id| self.name(id)).collect::<Vec<_>>();
+        let applied = |name: &str, args: &[TypeId]| match args {
+            [] => name.to_owned(),
+            _ => format!("{name}({})", names(args).join(", ")),
+        };
+        match &self[id] {
+            Type::Bool => "BOOL".into(),
+            Type::Int => "INT".into(),
+            Type::Str => "STRING".into(),
+            Type::Opaque => "_".into(),
+            Type::Range(low, high) => format!("{{{low}..{high}}}"),
+            Type::Tuple(parts) if parts.len() == 1 => "FLOAT".into(),
+            Type::Tuple(parts) => format!("({})", names(parts).join(" * ")),
+            Type::Array(element, _) | Type::List(element, _) => applied("LIST", &[*element]),
+            Type::Set(element) => applied("SET", &[*element]),
+            Type::Map(key, value) => applied("MAP", &[*key, *value]),
+            Type::Enum { name, .. } if name == "Option" => self.name(self.field(id, 1, 0)),
+            Type::Enum { name, .. } if self.is_refined(id) => name.clone(),
+            Type::Enum { name, args, .. } => applied(name, args),
+            Type::Struct { args, record } => applied(&record.name, args),
+        }
+    }
+
     /// One for each location of a function whose value differs.
     pub(crate) fn changed_locations(
         &self,

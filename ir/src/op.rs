@@ -158,7 +158,7 @@ pub enum FloatOp {
     Cos,
     Atan,
     /// To a plain integer, as is `Round`, which takes halves upward.
-    Floor,
+    Truncate,
     Round,
     FromInt,
 }

@@ -39,6 +39,9 @@ impl Types {
     }
 
     pub fn name(&self, id: TypeId) -> String {
+        if self.notation == Notation::Asm {
+            return self.name_asm(id);
+        }
         let names = |ids: &[TypeId]| {
             ids.iter()
                 .map(|&id| self.name(id))

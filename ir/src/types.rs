@@ -1,6 +1,6 @@
 use crate::{Notation, Value};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Index;
 
 id!(TypeId);
@@ -136,6 +136,22 @@ impl Types {
         let first = variants.iter().position(is_open).unwrap_or(0);
         let last = variants.iter().rposition(is_open).unwrap_or(0);
         (first as i64, last as i64)
+    }
+
+    /// Whether a value of it can have another inside.
+    pub fn is_recursive(&self, id: TypeId) -> bool {
+        let (mut waiting, mut seen) = (self[id].parts(), BTreeSet::new());
+        while let Some(part) = waiting.pop() {
+            if seen.insert(part) {
+                waiting.extend(self[part].parts());
+            }
+        }
+        seen.contains(&id)
+    }
+
+    pub fn recursive(&self) -> impl Iterator<Item = TypeId> {
+        let all = (0..self.table.len()).map(TypeId::new);
+        all.filter(|&id| self.is_recursive(id))
     }
 
     pub fn is_refined(&self, id: TypeId) -> bool {

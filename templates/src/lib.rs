@@ -12,9 +12,11 @@ macro_rules! template {
 }
 
 pub const TEMPLATES: &[Template] = &[
+    template!("asm": "src/main.asm"),
     template!("basic": "src/main.mcs"),
     template!("library": "src/lib.mcs", "tests/turns.mcs"),
     template!("ntif": "src/main.ntif", "src/data.mcs"),
+    template!("omc": "src/main.omc", "src/link.mcs"),
     template!("protocol": "src/main.mcs", "src/messages.mcs"),
 ];
 

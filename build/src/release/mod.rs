@@ -125,7 +125,7 @@ fn compile(
     let mut models = BTreeSet::new();
     for model in &manifest.models {
         let files = model.paths.iter().map(|file| file.value.as_ref());
-        models.extend(catalog.add_roots(index, files));
+        models.extend(catalog.add_roots(index, files).pop());
     }
     let own = catalog.roots_of(index).filter(|id| in_src.contains(id));
     let own: Vec<_> = own.collect();

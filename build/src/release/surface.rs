@@ -82,6 +82,9 @@ impl<'a> Survey<'a> {
         let Some(interface) = self.library.interfaces.get(module) else {
             return;
         };
+        for (name, signature) in &interface.foreign.signatures {
+            self.offer(&format!("`{name}` of `{module}`"), signature.clone(), owner);
+        }
         for (name, declared) in &interface.types {
             if declared.item == TypeItem::Parameter {
                 self.offer(

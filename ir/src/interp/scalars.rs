@@ -10,7 +10,7 @@ pub(super) fn on_floats(op: FloatOp, args: &[Value]) -> Result<Value, Problem> {
         false => Err(Problem::Overflow),
     };
     let result = match op {
-        FloatOp::Floor => return whole(x(0).floor()),
+        FloatOp::Truncate => return whole(x(0).trunc()),
         FloatOp::Round => {
             let down = x(0).floor();
             return whole(if x(0) - down < 0.5 { down } else { down + 1.0 });

@@ -1,6 +1,6 @@
 //! Rewrites a module's code in terms of the model's tables.
 
-use super::units::Item;
+use super::units::{Item, ROOT};
 use super::{Linked, Linker, Site, overloads};
 use mcspec_ir::module::Named;
 use mcspec_ir::{
@@ -148,7 +148,9 @@ impl<'a> Linker<'a> {
 
     fn variable(&self, from: UnitId, id: VarId) -> VarId {
         let path = &self.units[from].module.links.variables[id.index()];
-        self.variables[&(self.units.owner(from, path), path.name.as_str())]
+        let of = |unit: UnitId| self.variables.get(&(unit, path.name.as_str()));
+        let declared = of(self.units.owner(from, path)).or_else(|| of(ROOT));
+        *declared.expect("a module or a fragment declares it")
     }
 
     fn callee(&mut self, site: Site, id: FnId, span: Span) -> Linked<Callee> {

@@ -63,7 +63,7 @@ impl<'a> Linker<'a> {
         value
     }
 
-    /// Its value or, if that cannot be worked out, a function that fails to whenever it is called.
+    /// Its value or, if that cannot be worked out now, a function that tries whenever it is called.
     pub(super) fn lazy_constant(
         &mut self,
         unit: UnitId,
@@ -77,8 +77,9 @@ impl<'a> Linker<'a> {
         };
         let callee = self.definition(unit, constant).map(|(source, routine)| {
             let id = self.add_function(source, name.clone(), routine.result.span, routine);
-            let calls = Effects::of_function(id, &self.model.functions).calls;
-            let is_ready = !calls.iter().any(|callee| self.unfinished.contains(callee));
+            let Effects { calls, reads, .. } = Effects::of_function(id, &self.model.functions);
+            let is_ready =
+                reads.is_empty() && !calls.iter().any(|callee| self.unfinished.contains(callee));
             match is_ready.then(|| interp::call(&self.model, &[], id, Vec::new())) {
                 Some(Ok(value)) => {
                     self.model.functions.pop();

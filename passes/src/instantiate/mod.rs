@@ -155,7 +155,7 @@ impl<'a> Linker<'a> {
             for (name, span) in variables.chain(processes.map(|named| (&named.name, named.span))) {
                 let id = VarId::new(self.model.variables.len());
                 self.variables.insert((unit, name), id);
-                // Fragments reach each other's variables as if they were the root's.
+                // Other code finds a fragment's variables among the root's.
                 if self.units[unit].is_fragment {
                     self.variables.insert((ROOT, name), id);
                 }

@@ -22,9 +22,8 @@ pub(super) fn undefined(expr: &Expr, types: &mut Types) -> Expr {
 /// What [`Op::Order`] is for these operands.
 pub(super) fn order(cmp: Cmp, operands: &[Expr], types: &mut Types) -> Expr {
     let (ty, span) = (operands[0].ty, operands[0].span.to(operands[1].span));
-    let apply = |op, args: &[&Expr], ty| {
-        Expr::apply(op, args.iter().copied().cloned().collect(), ty, span)
-    };
+    let apply =
+        |op, args: &[&Expr], ty| Expr::apply(op, args.iter().copied().cloned().collect(), ty, span);
     let test = |op, args: &[&Expr]| apply(op, args, TypeId::BOOL);
     let Type::Enum { .. } = types[ty] else {
         return Expr::bool(false, span);

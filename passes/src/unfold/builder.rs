@@ -75,6 +75,8 @@ pub(super) struct Builder<'m> {
     known: FxHashMap<Term, LocalId>,
     /// The keys of `known` in order, so that a block's own can be forgotten when it ends.
     learned: Vec<Term>,
+    /// The locals that are 1 where a condition holds and 0 elsewhere, each with its epoch.
+    indicators: FxHashMap<LocalId, (Leaf, u32)>,
     epoch: u32,
     /// Of the routines already finished, which share the budget.
     finished_statements: usize,
@@ -96,6 +98,7 @@ impl<'m> Builder<'m> {
             labels: 0,
             known: FxHashMap::default(),
             learned: Vec::new(),
+            indicators: FxHashMap::default(),
             epoch: 1,
             finished_statements: 0,
             work: 0,
@@ -128,6 +131,7 @@ impl<'m> Builder<'m> {
         self.finished_statements += sweep::sweep(&mut routine, std::mem::take(&mut self.patches));
         self.known.clear();
         self.learned.clear();
+        self.indicators.clear();
         self.labels = 0;
         self.spend(1).map(|()| routine)
     }
@@ -187,7 +191,24 @@ impl<'m> Builder<'m> {
 
     /// The result of an operation, which is written unless it already has been.
     pub fn operation(&mut self, op: Op, args: &[Leaf], sort: Sort) -> Leaf {
-        self.shared_term(Some(op), args, sort)
+        let result = self.shared_term(Some(op), args, sort);
+        if let (Op::Select, [condition, then, otherwise], Atom::Local(local)) =
+            (op, args, &result.atom)
+            && [then, otherwise] == [&Leaf::int(1), &Leaf::int(0)]
+        {
+            self.indicators
+                .insert(*local, (condition.clone(), self.epoch));
+        }
+        result
+    }
+
+    /// The condition under which a number is 1 and not 0, if that is how it was made.
+    pub fn indicated(&self, number: &Leaf) -> Option<Leaf> {
+        let Atom::Local(local) = &number.atom else {
+            return None;
+        };
+        let (condition, epoch) = self.indicators.get(local)?;
+        (*epoch == self.epoch || !matches!(condition.atom, Atom::Var(_))).then(|| condition.clone())
     }
 
     /// The value in a form that later assignments to variables do not change.

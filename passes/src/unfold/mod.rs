@@ -23,6 +23,7 @@ mod units;
 mod ways;
 
 pub use builder::Effort;
+pub(crate) use shapes::MAX_KEYS;
 pub use units::unfold_by_units;
 
 use builder::{Builder, Stop};

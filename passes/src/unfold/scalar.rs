@@ -2,7 +2,7 @@
 
 use super::builder::{Builder, Built};
 use super::sym::{BOOL, INT, Leaf, Sort};
-use mcspec_ir::{Arith, Cmp, Op, TypeId};
+use mcspec_ir::{Arith, Cmp, Op, TypeId, Value};
 
 impl Builder<'_> {
     pub fn not(&mut self, a: &Leaf) -> Leaf {
@@ -54,6 +54,11 @@ impl Builder<'_> {
             {
                 return Leaf::bool(cmp.accepts(least));
             }
+        }
+        if let (Cmp::Eq, Some(condition), Some(&Value::Int(bit @ 0..=1))) =
+            (cmp, self.indicated(a), b.value())
+        {
+            return self.compare(cmp, &condition, &Leaf::bool(bit == 1));
         }
         if let (TypeId::BOOL, Cmp::Eq | Cmp::Ne, Some(truth)) =
             (a.kind, cmp, a.truth().or(b.truth()))

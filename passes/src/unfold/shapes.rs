@@ -1,19 +1,21 @@
 //! Splits a variable into scalar ones. The result depends on its type alone, so every module agrees.
 
-use mcspec_ir::{Shape, Type, TypeId, Types, Value, VarId, Variable};
+use mcspec_ir::{Notation, Shape, Type, TypeId, Types, Value, VarId, Variable};
 use mcspec_syntax::Location;
 use rustc_hash::FxHashMap;
 
 /// The most scalars that one variable becomes.
 const MAX_SCALARS: u64 = 4096;
 /// The most possible elements of a set, or keys of a map, that each get a variable.
-pub(super) const MAX_KEYS: usize = 512;
+pub(crate) const MAX_KEYS: usize = 512;
 
 pub(super) fn split(variable: &Variable, types: &mut Types, scalars: &mut Vec<Variable>) -> Shape {
     let mut splitter = Splitter {
         types,
         scalars,
         location: variable.location,
+        root: &variable.name,
+        fixed_tags: FxHashMap::default(),
         spare: Vec::new(),
         sizes: FxHashMap::default(),
     };
@@ -24,6 +26,8 @@ struct Splitter<'a> {
     types: &'a mut Types,
     scalars: &'a mut Vec<Variable>,
     location: Location,
+    root: &'a str,
+    fixed_tags: FxHashMap<i64, VarId>,
     /// Variables of other variants, which the variant being split may use too.
     spare: Vec<VarId>,
     sizes: FxHashMap<TypeId, Option<u64>>,
@@ -47,10 +51,17 @@ impl Splitter<'_> {
                     .collect(),
             ),
             Type::Struct { record, .. } => Shape::Tuple(self.fields(&record.fields, &name)),
-            Type::Enum { variants, .. } => {
+            Type::Enum {
+                name: kind,
+                variants,
+                ..
+            } => {
                 let (first, last) = self.types.tags(&variants);
-                let tags = self.types.add(Type::Range(first, last));
-                let tag = self.scalar(tags, name.clone());
+                // In the notation of state machines, an `Option` is a value that may be `undef`.
+                let is_bare = self.types.notation == Notation::Asm;
+                let may_be_undef = is_bare && kind == "Option";
+                let suffix = if may_be_undef { ".defined" } else { "" };
+                let tag = self.tag((first, last), format!("{name}{suffix}"));
                 let mut taken = Vec::new();
                 let mut shapes = Vec::new();
                 for (position, variant) in (0..).zip(&variants) {
@@ -58,7 +69,12 @@ impl Splitter<'_> {
                         shapes.push(Vec::new());
                         continue;
                     }
-                    let fields = self.fields(&variant.fields, &format!("{name}.{}", variant.name));
+                    let inner = format!("{name}.{}", variant.name);
+                    let fields = match variant.fields[..] {
+                        [(_, ty)] if may_be_undef => vec![self.shape(ty, name.clone())],
+                        [(_, ty)] if is_bare => vec![self.shape(ty, inner)],
+                        _ => self.fields(&variant.fields, &inner),
+                    };
                     taken.clear();
                     shapes.push(fields);
                     shapes
@@ -103,7 +119,7 @@ impl Splitter<'_> {
         if let Some(&known) = self.sizes.get(&id) {
             return known;
         }
-        let count = if self.is_recursive(id) {
+        let count = if self.types.is_recursive(id) {
             None
         } else {
             self.scalars_in_parts(id)
@@ -139,30 +155,14 @@ impl Splitter<'_> {
             Type::Set(element) => keys(self.types, *element)?,
             Type::Map(key, value) => keys(self.types, *key)? * (1 + self.scalars_in(*value)?),
             Type::Enum { variants, .. } if variants.is_empty() => return None,
-            Type::Enum { .. } => {
-                let parts = ty
-                    .parts()
-                    .into_iter()
-                    .map(|part| self.scalars_in(part).unwrap_or(1));
-                1 + parts.sum::<u64>()
+            Type::Enum { variants, .. } => {
+                let (first, last) = self.types.tags(variants);
+                let possible = &variants[first as usize..=last as usize];
+                let fields = possible.iter().flat_map(|variant| &variant.fields);
+                let parts = fields.map(|field| self.scalars_in(field.1).unwrap_or(1));
+                u64::from(first < last) + parts.sum::<u64>()
             }
         })
-    }
-
-    fn is_recursive(&self, id: TypeId) -> bool {
-        let mut seen = self.types[id].parts();
-        seen.dedup();
-        let mut next = 0;
-        while let Some(&part) = seen.get(next) {
-            next += 1;
-            let new: Vec<TypeId> = self.types[part]
-                .parts()
-                .into_iter()
-                .filter(|ty| !seen.contains(ty))
-                .collect();
-            seen.extend(new);
-        }
-        seen.contains(&id)
     }
 
     fn elements(&mut self, ty: TypeId, count: usize, name: &str) -> Vec<Shape> {
@@ -186,12 +186,24 @@ impl Splitter<'_> {
             .expect("the keys were counted");
         keys.into_iter()
             .map(|key| {
-                (
-                    key.clone(),
-                    format!("{name}[{}]", self.types.show(&key, ty)),
-                )
+                let name = match self.types.notation {
+                    Notation::Asm => self.types.show_applied(name, &key, ty),
+                    _ => format!("{name}[{}]", self.types.show(&key, ty)),
+                };
+                (key, name)
             })
             .collect()
+    }
+
+    /// A tag that can be only one thing tells nothing, so one variable does for all such.
+    fn tag(&mut self, (first, last): (i64, i64), name: String) -> VarId {
+        let ty = self.types.add(Type::Range(first, last));
+        if first < last {
+            return self.scalar(ty, name);
+        }
+        let known = self.fixed_tags.get(&first).copied();
+        let tag = known.unwrap_or_else(|| self.scalar(ty, format!("{}.tag{first}", self.root)));
+        *self.fixed_tags.entry(first).or_insert(tag)
     }
 
     fn counter(&mut self, most: usize, name: String) -> VarId {

@@ -2,11 +2,12 @@
 
 use super::builder::{Builder, Built, NOWHERE};
 use super::iterate::Domain;
+use super::shapes::MAX_KEYS;
 use super::store::Key;
-use super::sym::{Leaf, Sym};
+use super::sym::{Leaf, OPAQUE, Sym, sort_of};
 use mcspec_ir::{Access, Cmp, Expr, ExprKind, Logic, Op, Place, Root, Stmt, StmtKind, TypeId};
 
-/// With more options than this, the chosen one is looked up, not selected by tests.
+/// With more constant numbers than this, the chosen one is looked up, not selected by tests.
 const MAX_SELECTED: usize = 64;
 
 impl Builder<'_> {
@@ -52,8 +53,11 @@ impl Builder<'_> {
 
     /// Any one element, as a value that is known only when the code runs.
     pub fn choose(&mut self, domain: &Domain) -> Built<Sym> {
-        if let Domain::Collection(..) = domain
-            && let Some(elements) = self.unrolled(domain, MAX_SELECTED)
+        if let Domain::Collection(options, element) = domain
+            && let is_table = options.value().is_some()
+            && sort_of(self.types(), *element) != OPAQUE
+            && let Some(elements) =
+                self.unrolled(domain, if is_table { MAX_SELECTED } else { MAX_KEYS })
         {
             let (flags, elements): (Vec<Leaf>, Vec<Sym>) = elements.into_iter().unzip();
             let position =
