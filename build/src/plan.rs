@@ -212,15 +212,7 @@ fn refuse_foreign_keys(
         let message = format!("`{}` does not apply to {kind}", key.value);
         return refuse(key.span, &message, "remove it");
     }
-    let mut kinds = model.properties.iter().map(|property| &property.kind);
-    match kinds.find(|kind| kind.value == PropertyKind::Probability) {
-        Some(kind) => refuse(
-            kind.span,
-            "this version of mcspec cannot compute a probability",
-            "use `invariant`, `reachable`, `ltl` or `ctl`",
-        ),
-        None => Ok(()),
-    }
+    Ok(())
 }
 
 /// One plan for each combination of the matrix, the last key fastest.

@@ -5,7 +5,7 @@ use crate::exit::Exit;
 use crate::flags::current_folder;
 use crate::shell::{BAD, DOUBTFUL, GOOD, STRONG, paint};
 use crate::units::{self, count};
-use mcspec_build::{Answer, Progress};
+use mcspec_build::{Answer, Progress, show_probability};
 use mcspec_ir::{Expectation, Verdict};
 use mcspec_syntax::{Sources, printable};
 use std::time::Duration;
@@ -17,9 +17,12 @@ pub fn verdict_line(answer: &Answer) -> String {
         (_, false, true) => (GOOD, "ok", Some("cached".to_owned())),
         (_, false, false) => (GOOD, "ok", Some(effort(answer))),
     };
-    let facts = facts
-        .map(|facts| format!(" ({})", printable(&facts)))
-        .unwrap_or_default();
+    let value = answer.value.map(show_probability);
+    let value = value.map(|value| format!("probability {value}"));
+    let facts = match Vec::from_iter(value.into_iter().chain(facts)).join(", ") {
+        none if none.is_empty() => none,
+        facts => format!(" ({})", printable(&facts)),
+    };
     format!(
         "property {} ... {}{facts}",
         printable(&answer.full_name()),
@@ -33,9 +36,9 @@ pub fn why_unknown(answer: &Answer) -> String {
     match (coverage.states, coverage.complete) {
         (0, _) | (_, true) => why.clone(),
         (states, false) => format!(
-            "{why}; covered {}, among them all within {}",
+            "{why}; covered {}, to depth {}",
             count(states, "state"),
-            count(coverage.depth, "step")
+            coverage.depth
         ),
     }
 }

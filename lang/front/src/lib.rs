@@ -4,7 +4,9 @@
 mod api;
 mod formula;
 mod machine;
+mod probability;
 
 pub use api::*;
 pub use formula::{Tense, parse_formula};
 pub use machine::{Machine, MachineState, Rule};
+pub use probability::{PathFormula, parse_probability};

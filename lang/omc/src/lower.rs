@@ -94,6 +94,9 @@ impl Lowering<'_> {
         let set = |count| Stmt::assign(Root::Local(counter), with(Op::Max, count, 0, TypeId::INT));
         let count_down = set(with(Op::Arith(Arith::Sub), left(), 1, TypeId::INT));
 
+        if times.rounds.1 < 1 {
+            return vec![set(times.count.clone())];
+        }
         let mut rounds = self.block(&times.body);
         if times.sets_last_round_apart() {
             rounds.insert(0, count_down);

@@ -4,12 +4,14 @@
 //! Iteration is quick where runs soon leave a component, and elimination where it is long and
 //! thin. Neither can be told beforehand, so they take turns until one is done.
 
+use super::ROUNDING;
 use super::bracket::Bracket;
 use super::chain::Chain;
 use super::components::for_each_component;
 use super::eliminate::Elimination;
 use super::iterate::Iteration;
 use crate::limits::{Cut, Limits};
+use rustc_hash::FxHashMap;
 
 /// The width that iteration may add to a bracket, over all components together.
 const TOLERANCE: f64 = 1e-9;
@@ -26,6 +28,17 @@ pub(super) struct Equations {
     pub inner: Vec<Vec<(u32, f64)>>,
     /// By node: the steps that leave the component, with the value of their targets.
     pub outer: Vec<Vec<(f64, Bracket)>>,
+}
+
+/// The nodes of a component, grouped by their steps. Many have the same ones, as a choice that
+/// follows an assignment does not depend on which assignment that was.
+struct Classes<'a> {
+    /// In order.
+    nodes: &'a [u32],
+    /// The class of each.
+    numbers: Vec<u32>,
+    /// One node of each class.
+    leaders: Vec<u32>,
 }
 
 /// The probability, from each node, of coming to a goal through nodes in `before`.
@@ -59,34 +72,60 @@ pub(super) fn until(
         }
         let mut nodes = component.to_vec();
         nodes.sort_unstable();
-        let equations = Equations::of(&nodes, chain, &chances);
+        let classes = Classes::of(&nodes, chain);
+        let (equations, merging) = Equations::of(&classes, chain, &chances);
         let solved = equations.solve(share * nodes.len() as f64, limits)?;
         // By the matrix-tree theorem, an error in the weights of one node moves a value by at
         // most twice that share.
         let error: f64 = nodes.iter().map(|&node| chain.errors[node as usize]).sum();
-        for (node, bracket) in nodes.into_iter().zip(solved) {
-            chances[node as usize] = bracket.widened(2.0 * error);
+        for (&node, &class) in nodes.iter().zip(&classes.numbers) {
+            chances[node as usize] = solved[class as usize].widened(2.0 * (error + merging));
         }
         Ok(())
     })?;
     Ok(chances)
 }
 
+impl<'a> Classes<'a> {
+    fn of(nodes: &'a [u32], chain: &Chain) -> Classes<'a> {
+        let (mut known, mut leaders) = (FxHashMap::default(), Vec::new());
+        let number = |&node: &u32| {
+            let steps = chain.steps(node).map(|(to, weight)| (to, weight.to_bits()));
+            *known.entry(Vec::from_iter(steps)).or_insert_with(|| {
+                leaders.push(node);
+                leaders.len() as u32 - 1
+            })
+        };
+        Classes {
+            nodes,
+            numbers: nodes.iter().map(number).collect(),
+            leaders,
+        }
+    }
+}
+
 impl Equations {
-    /// Steps from a node to itself are left out: they only delay the others.
-    fn of(nodes: &[u32], chain: &Chain, chances: &[Bracket]) -> Equations {
-        let row = |&node: &u32| {
-            let (mut inner, mut outer) = (Vec::new(), Vec::new());
-            for (target, weight) in chain.steps(node).filter(|&(target, _)| target != node) {
-                match nodes.binary_search(&target) {
-                    Ok(position) => inner.push((position as u32, weight)),
+    /// With the error from adding up the steps into one class. Steps within a class are left out:
+    /// they only delay the others.
+    fn of(classes: &Classes, chain: &Chain, chances: &[Bracket]) -> (Equations, f64) {
+        let mut error = 0.0;
+        let row = |(own, &leader): (u32, &u32)| {
+            let (mut steps, mut outer) = (Vec::new(), Vec::new());
+            for (target, weight) in chain.steps(leader) {
+                match classes.nodes.binary_search(&target) {
+                    Ok(position) => steps.push((classes.numbers[position], weight)),
                     Err(_) => outer.push((weight, chances[target as usize])),
                 }
             }
+            steps.retain(|&(class, _)| class != own);
+            steps.sort_by_key(|&(class, _)| class);
+            let sum = |same: &[(u32, f64)]| (same[0].0, same.iter().map(|step| step.1).sum());
+            let inner = Vec::from_iter(steps.chunk_by(|a, b| a.0 == b.0).map(sum));
+            error += (steps.len() - inner.len()) as f64 * ROUNDING;
             (inner, outer)
         };
-        let (inner, outer) = nodes.iter().map(row).unzip();
-        Equations { inner, outer }
+        let (inner, outer) = (0..).zip(&classes.leaders).map(row).unzip();
+        (Equations { inner, outer }, error)
     }
 
     fn solve(&self, tolerance: f64, limits: &Limits) -> Result<Vec<Bracket>, Cut> {
