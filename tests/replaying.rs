@@ -198,6 +198,17 @@ fn the_trace_names_its_model() {
 }
 
 #[test]
+fn a_given_initial_state_needs_no_search() {
+    let project = Project::with_main("var cells: [0..1000; 8] = any; action rest() {}");
+    let trace = r#"{"vars": ["cells"], "states": [{"cells": [999, 8, 7, 6, 5, 4, 3, 2]}]}"#;
+    project.write("t.json", trace);
+    project
+        .run("run --replay t.json")
+        .exits(0)
+        .says("[999, 8, ");
+}
+
+#[test]
 fn a_trace_of_another_tool_needs_only_states() {
     let project = Project::with_main(COUNTER);
     project.write(

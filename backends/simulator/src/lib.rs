@@ -5,6 +5,7 @@ mod action;
 mod explore;
 mod judge;
 mod oracle;
+mod order;
 mod random;
 mod recording;
 mod replay;

@@ -1,7 +1,8 @@
 //! A run as the picks and answers that make it, which take far less room than its states.
 
 use crate::oracle::Answers;
-use crate::stepper::{Following, Pick, Setting, Start, Stepper, Stop, Taken};
+use crate::order::{Following, Pick};
+use crate::stepper::{Setting, Start, Stepper, Stop, Taken};
 use mcspec_ir::{Model, Mover, State, Trace, TraceEnd, itf};
 use serde_json::{Value as Json, json};
 

@@ -1,10 +1,11 @@
 //! Takes a saved trace again, step by step.
 
 use crate::oracle::{Answers, Oracle, Question};
+use crate::order::{Following, Pick, guess_start};
 use crate::recording::{ANSWERS, PICKS};
-use crate::stepper::{Following, Pick, Setting, Stepper, Stop, Taken};
+use crate::stepper::{Setting, Stepper, Stop, Taken};
 use crate::{Finding, Recording};
-use mcspec_ir::interp::{Fault, Odometer};
+use mcspec_ir::interp::{Fault, Guide, Odometer};
 use mcspec_ir::itf::{self, Document, ReadError};
 use mcspec_ir::{Change, Claim, Model, Mover, PropertyId, RunEnd, State, TraceEnd, Value, Verdict};
 use mcspec_syntax::Diagnostic;
@@ -96,11 +97,19 @@ impl<'a> Player<'a> {
 
     fn start(&mut self, initial: &State) -> Result<Recording, Unplayable> {
         let wanted = |start: (State, _)| (start.0 == *initial).then_some(start);
-        let hint = self.hint();
-        let found = match self.stepper.find_start(&mut Following(&hint), wanted) {
-            Ok(None) => self.stepper.find_start(&mut Odometer::default(), wanted),
-            found => found,
-        };
+        let (hint, guess) = (
+            self.hint(),
+            guess_start(self.stepper.setting.model, initial),
+        );
+        let orders: [&mut dyn Guide; 3] = [
+            &mut Following(&hint),
+            &mut Following(&guess),
+            &mut Odometer::default(),
+        ];
+        let mut attempts = orders
+            .into_iter()
+            .filter_map(|order| self.stepper.find_start(order, wanted).transpose());
+        let found = attempts.next().transpose();
         let start = found.map_err(|stop| Unplayable::Stopped(0, stop))?;
         let answers = self.stepper.enter(1, Answers::new());
         Ok(Recording::begin(

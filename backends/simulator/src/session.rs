@@ -2,6 +2,7 @@
 
 use crate::action::Action;
 use crate::oracle::Answers;
+use crate::order::FirstWays;
 use crate::shuffle::Random;
 use crate::stepper::{Setting, Start, Stepper, Stop, Taken};
 use crate::{Finding, Recording};
@@ -11,6 +12,9 @@ use mcspec_ir::{Claim, FnId, Model, Move, State, Trace, TraceEnd, TypeId, Value}
 /// How many ways are offered: in all, and of one mover unless they are asked for by name.
 const MOST_OFFERED: usize = 40;
 const MOST_OF_A_MOVER: usize = 8;
+/// How many ways of one mover are looked at, for those two kinds of offer.
+const MOST_TRIED: usize = 20_000;
+const MOST_SEARCHED: usize = 1_000_000;
 
 pub struct Session<'a> {
     /// By their number, less one. One that is removed leaves a gap.
@@ -167,14 +171,14 @@ impl<'a> Session<'a> {
     /// The first ways whose action and choices contain `filter`.
     pub fn offer(&mut self, filter: &str) -> Result<Offer, Stop> {
         let (model, state) = (self.stepper.setting.model, self.run.state(self.at));
-        let most = match filter {
-            "" => MOST_OF_A_MOVER,
-            _ => MOST_OFFERED,
+        let (most, tries) = match filter {
+            "" => (MOST_OF_A_MOVER, MOST_TRIED),
+            _ => (MOST_OFFERED, MOST_SEARCHED),
         };
         let (mut ways, mut is_complete) = (Vec::new(), true);
         for mover in model.movers() {
             let end = (ways.len() + most).min(MOST_OFFERED);
-            let order = &mut Odometer::default();
+            let order = &mut FirstWays::new(tries);
             let more = self.stepper.find_way(state, mover, order, |taken| {
                 let how = &taken.way.how;
                 let text = format!("{} with {}", model.label(how), model.show_choices(how));
@@ -187,7 +191,7 @@ impl<'a> Session<'a> {
             });
             is_complete &= match more {
                 Err(Stop::Limit(_)) => false,
-                more => more?.is_none(),
+                more => more?.is_none() && !order.has_left_some_out(),
             };
             if !is_complete && ways.len() == MOST_OFFERED {
                 break;

@@ -1,10 +1,10 @@
 //! Makes a failing run short and plain. Every candidate is run, so whatever is kept is real.
 
 use crate::oracle::Answers;
+use crate::order::{FirstWays, Pick};
 use crate::recording::{Cue, Script};
-use crate::stepper::{Pick, Setting, Stepper, Stop, Taken};
+use crate::stepper::{Setting, Stepper, Stop, Taken};
 use crate::{Finding, Recording};
-use mcspec_ir::interp::{Domain, Guide, Odometer};
 use mcspec_ir::{Claim, Mover, State, TraceEnd};
 use mcspec_syntax::Location;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -187,7 +187,7 @@ impl Shrinker<'_> {
         let mut ways = Vec::new();
         self.stepper.answers = answers.clone();
         for mover in self.stepper.setting.model.movers().take(MOST_MOVERS) {
-            let order = &mut FirstWays(Odometer::default(), MOST_WAYS);
+            let order = &mut FirstWays::new(MOST_WAYS);
             let listed = self.stepper.find_way(state, mover, order, |taken| {
                 ways.push(taken);
                 None::<()>
@@ -327,20 +327,6 @@ impl Shrinker<'_> {
             ..0 => Err(Stop::Interrupted),
             _ => Ok(result.unwrap_or(None)),
         }
-    }
-}
-
-/// The ways in order, but only so many more, blocked or not.
-struct FirstWays(Odometer, usize);
-
-impl Guide for FirstWays {
-    fn pick(&mut self, _: &Domain, last: u64) -> u64 {
-        self.0.choose(last)
-    }
-
-    fn next_way(&mut self) -> bool {
-        self.1 -= 1;
-        self.1 > 0 && self.0.advance()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::action::Action;
 use crate::oracle::{Answers, Oracle, Question};
+use crate::order::{Following, Pick};
 use crate::shuffle::{Random, RandomWays, Shuffle};
 use mcspec_ir::interp::{self, Domain, Fault, Guide, Halt, Odometer, Way};
 use mcspec_ir::{AutomatonId, FnId, Model, Mover, State, TypeId, Value, itf};
@@ -30,13 +31,6 @@ pub enum Stop {
     Error(Vec<Diagnostic>),
 }
 
-/// An option taken. Where the options have changed, the value counts before the position.
-#[derive(Clone, Debug)]
-pub(crate) struct Pick {
-    pub position: u64,
-    pub value: Option<Value>,
-}
-
 /// A way that is not blocked.
 #[derive(Clone)]
 pub(crate) struct Taken {
@@ -53,9 +47,6 @@ pub(crate) struct Stepper<'a> {
     /// Of the current state.
     pub answers: Answers,
 }
-
-/// Names one way only. It takes the first option wherever its picks run out.
-pub(crate) struct Following<'a>(pub &'a [Pick]);
 
 /// Stands between the interpreter and the guide that orders the ways.
 struct Notary<'n, 'a> {
@@ -278,32 +269,6 @@ impl Guide for Notary<'_, '_> {
             asked.push(note);
         }
         Some(value)
-    }
-}
-
-impl Guide for Following<'_> {
-    fn pick(&mut self, options: &Domain, last: u64) -> u64 {
-        let Some((pick, rest)) = self.0.split_first() else {
-            return 0;
-        };
-        self.0 = rest;
-        let near = pick.position.min(last);
-        let moved = pick
-            .value
-            .as_ref()
-            .filter(|&value| options.nth(near) != *value);
-        let found = moved.and_then(|value| match (options, value) {
-            (Domain::Range(low, high), Value::Int(number)) => (low..=high)
-                .contains(&number)
-                .then(|| number.abs_diff(*low)),
-            (Domain::Range(..), _) => None,
-            (Domain::Items(all), _) => (0..).zip(all.items()).find(|x| x.1 == value).map(|x| x.0),
-        });
-        found.unwrap_or(near)
-    }
-
-    fn next_way(&mut self) -> bool {
-        false
     }
 }
 

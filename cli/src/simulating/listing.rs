@@ -26,7 +26,7 @@ impl Console<'_> {
             });
         }
         if !offer.is_complete {
-            self.tell("there may be more: `ways TEXT` lists those that contain TEXT");
+            self.tell("there may be more: `ways TEXT` looks for them, and `take ACTION` picks one");
         }
     }
 

@@ -89,7 +89,7 @@ impl Prompt<'_> {
         match command {
             Command::Ways(filter) => {
                 let offer = self.session.offer(filter)?;
-                if offer.ways().len() == 0 {
+                if offer.ways().len() == 0 && offer.is_complete {
                     console.tell("there is no such step here");
                 }
                 self.list(offer);
