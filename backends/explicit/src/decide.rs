@@ -1,15 +1,15 @@
 //! Runs a search for some properties, and turns what it finds into their outcomes.
 
 use crate::Observer;
+use crate::errors::{initial_fault, no_initial_state};
 use crate::limits::{Cut, Limits};
 use crate::probability::Probabilities;
 use crate::search::{Goals, Lookout, Purpose, Search, Sighting};
 use crate::system::{Answer, Labels, System, as_invariant, needs_graph};
 use crate::temporal::Analysis;
-use mcspec_ir::interp::{self, Fault, Halt};
+use mcspec_ir::interp::{self, Halt};
 use mcspec_ir::{
-    AutomatonId, Claim, Coverage, Doubt, Model, Outcome, PropertyId, Run, RunEnd, Stmt, StmtKind,
-    Verdict,
+    AutomatonId, Claim, Coverage, Doubt, Model, Outcome, PropertyId, Run, RunEnd, Verdict,
 };
 use mcspec_syntax::{Diagnostic, Span};
 use std::collections::BTreeMap;
@@ -52,6 +52,8 @@ struct Plan {
     probes: Vec<(Span, usize)>,
     /// Of a temporal property that was refuted before the search ended.
     early: Option<Finding>,
+    /// Of one that was shown to hold then, for when no later analysis gets as far.
+    witness: Option<Finding>,
     is_announced: bool,
 }
 
@@ -118,7 +120,14 @@ impl Task<'_> {
                 .early
                 .take()
                 .unwrap_or_else(|| self.conclude(plan, &search, extent, limits, &mut chances));
-            is_final &= !matches!(finding.verdict, Verdict::Unknown(_));
+            if matches!(finding.verdict, Verdict::Unknown(_)) {
+                is_final = false;
+                finding = plan
+                    .witness
+                    .take()
+                    .filter(|_| coverage.cut_by_chance)
+                    .unwrap_or(finding);
+            }
             if finding.verdict == Verdict::Holds && extent.is_complete {
                 finding.doubts.extend(never_true(plan, &goals));
             }
@@ -174,6 +183,7 @@ impl Task<'_> {
                 lookout,
                 probes: probes.collect(),
                 early: None,
+                witness: None,
                 is_announced: false,
             });
             match property.claim {
@@ -211,10 +221,12 @@ impl Task<'_> {
                         cut: None,
                     };
                     let found = Analysis::new(search, self.labels, so_far, limits).decide(claim);
-                    plan.early = found
-                        .ok()
-                        .flatten()
-                        .filter(|finding| finding.verdict == Verdict::Violated);
+                    match found.ok().flatten() {
+                        Some(found) if found.verdict == Verdict::Violated => {
+                            plan.early = Some(found)
+                        }
+                        witness => plan.witness = witness,
+                    }
                 }
                 let sighted = sighting(claim, plan, search.goals).map(|(verdict, ..)| verdict);
                 if plan.early.is_some() || sighted == Some(Verdict::Violated) {
@@ -360,30 +372,4 @@ fn never_true(plan: &Plan, goals: &Goals) -> Vec<Doubt> {
         .filter(|(_, seen)| !seen)
         .map(|(span, _)| Doubt::PremiseNeverTrue(span))
         .collect()
-}
-
-fn initial_fault(fault: Fault) -> Box<Diagnostic> {
-    Diagnostic::error("E0517", "cannot work out an initial state")
-        .label(fault.location, fault.message)
-        .into()
-}
-
-fn no_initial_state(model: &Model) -> Box<Diagnostic> {
-    let parts = model.init.iter().map(|&part| model.function(part));
-    let conditions = parts.filter(|part| {
-        matches!(
-            part.routine.body.last(),
-            Some(Stmt {
-                kind: StmtKind::Await(_),
-                ..
-            })
-        )
-    });
-    let error = Diagnostic::error("E0518", "the model has no initial state");
-    let error = conditions.take(8).fold(error, |error, condition| {
-        error.label(condition.location, "")
-    });
-    error
-        .note("no first values of the variables meet every `init`, so any property would hold")
-        .into()
 }

@@ -6,10 +6,12 @@
 
 mod compiled;
 mod decide;
+mod errors;
 mod interner;
 mod interpreted;
 mod labelled;
 mod limits;
+mod memory;
 mod probability;
 mod search;
 mod system;

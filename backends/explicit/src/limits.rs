@@ -1,11 +1,13 @@
 //! What ends a search early, and the thread that watches for it and reports progress.
 
+use crate::memory::Gauge;
 use crate::{Observer, Options, Progress};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
-use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
+/// Less than this is not worth a look at the memory in use.
+const SMALL_BYTES: u64 = 1 << 20;
 const TICK: Duration = Duration::from_millis(10);
 const TICKS_BETWEEN_REPORTS: u64 = 10;
 
@@ -31,7 +33,7 @@ pub(crate) struct Limits<'a> {
     stopped: AtomicBool,
     clock: Mutex<Clock>,
     max_memory: OnceLock<u64>,
-    memory: Mutex<Option<System>>,
+    gauge: Gauge,
 }
 
 #[derive(Default)]
@@ -57,7 +59,7 @@ impl<'a> Limits<'a> {
             stopped: AtomicBool::new(false),
             clock: Mutex::default(),
             max_memory: OnceLock::new(),
-            memory: Mutex::default(),
+            gauge: Gauge::default(),
         };
         let (done, waiting) = std::sync::mpsc::channel::<()>();
         std::thread::scope(|scope| {
@@ -120,7 +122,7 @@ impl<'a> Limits<'a> {
 
     /// Fails if this many more bytes would go over the limit.
     pub fn afford(&self, bytes: u64) -> Result<(), Cut> {
-        if self.memory_in_use().saturating_add(bytes) > self.max_memory() {
+        if bytes >= SMALL_BYTES && self.gauge.in_use().saturating_add(bytes) > self.max_memory() {
             Err(self.out_of_memory())
         } else {
             Ok(())
@@ -148,7 +150,7 @@ impl<'a> Limits<'a> {
     }
 
     fn tick(&self, tick: u64, observer: &dyn Observer) {
-        let (now, memory) = (Instant::now(), self.memory_in_use());
+        let (now, memory) = (Instant::now(), self.gauge.in_use());
         let over_memory = memory > self.max_memory();
         let mut clock = self.clock();
         let late = [clock.deadline, clock.attempt_deadline]
@@ -182,36 +184,9 @@ impl<'a> Limits<'a> {
 
     fn max_memory(&self) -> u64 {
         *self.max_memory.get_or_init(|| {
-            self.options.max_memory.unwrap_or_else(|| {
-                let Ok(mut system) = System::new() else {
-                    return u64::MAX;
-                };
-                system.refresh_memory();
-                let in_container = system.cgroup_limits().map_or(u64::MAX, |limits| {
-                    limits.total_memory.saturating_sub(limits.rss)
-                });
-                match system.available_memory().min(in_container) {
-                    0 => u64::MAX,
-                    free => self.memory_in_use() + free / 4 * 3,
-                }
-            })
+            self.options
+                .max_memory
+                .unwrap_or_else(|| self.gauge.default_limit())
         })
-    }
-
-    /// Zero where the system does not tell.
-    fn memory_in_use(&self) -> u64 {
-        let Ok(pid) = sysinfo::get_current_pid() else {
-            return 0;
-        };
-        let mut system = self.memory.lock().unwrap_or_else(PoisonError::into_inner);
-        if system.is_none() {
-            *system = System::new().ok();
-        }
-        let Some(system) = system.as_mut() else {
-            return 0;
-        };
-        let memory_only = ProcessRefreshKind::nothing().without_tasks().with_memory();
-        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, memory_only);
-        system.process(pid).map_or(0, |process| process.memory())
     }
 }

@@ -173,6 +173,11 @@ impl Writer<'_> {
                 self.statements(2),
                 self.assignment()
             );
+            // Assigning a part of a local must not count as assigning all of it.
+            let body = format!(
+                "let mut pair = [v1, 1]; {body}{}",
+                self.one_of(&["", " pair[1] = 0; v1 = pair[0];"])
+            );
             let body = if self.chance(2) {
                 format!("loop {{ {body} }}")
             } else {

@@ -19,7 +19,7 @@ pub(super) fn resume_after(block: &[Stmt], state: u32) -> Option<Block> {
 pub(super) fn first_span(block: &[Stmt]) -> Option<Span> {
     block.iter().find_map(|stmt| match &stmt.kind {
         StmtKind::Scope(_, body) | StmtKind::Loop(body) => first_span(body),
-        StmtKind::Exit(_) | StmtKind::Goto(_) => None,
+        StmtKind::Exit(_) => None,
         _ => Some(stmt.span),
     })
 }

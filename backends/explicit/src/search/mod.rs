@@ -20,8 +20,6 @@ use worker::{Level, NeedsRoom, Worker};
 
 /// A thread is worth starting for this many pieces of a level.
 const PIECES_A_THREAD: usize = 3;
-/// Growth by less than this needs no look at the memory in use.
-const SMALL_BYTES: u64 = 1 << 20;
 const GLANCE_FUEL: i64 = interp::FUEL / 64;
 
 pub(crate) struct Search<'a> {
@@ -295,9 +293,7 @@ impl<'a> Search<'a> {
         self.limits.poll()?;
         self.within_state_limit(self.states)?;
         let bytes = self.table.growth().ok_or(Cut::States(self.states))?;
-        if bytes >= SMALL_BYTES {
-            self.limits.afford(bytes)?;
-        }
+        self.limits.afford(bytes)?;
         self.table.grow().map_err(|_| self.limits.out_of_memory())?;
         let (view, next) = (self.table.view::<0>(), AtomicUsize::new(0));
         let threads = (self.states as usize >> 14).clamp(1, self.workers.len());

@@ -70,6 +70,7 @@ impl Graph {
 
     /// The graph with every edge turned round.
     pub(super) fn reversed(&self, limits: &Limits) -> Result<Graph, Cut> {
+        limits.afford((size_of_val(&self.spans[..]) + size_of_val(&self.edges[..])) as u64)?;
         let mut spans = vec![(0, 0); self.len()];
         self.edges
             .iter()
