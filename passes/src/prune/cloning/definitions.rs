@@ -13,7 +13,12 @@ use std::collections::BTreeMap;
 const MAX_FORMULA: usize = 32;
 const MAX_VALUES: u64 = 1024;
 
-pub(super) type Env = BTreeMap<LocalId, Definition>;
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Env {
+    pub locals: BTreeMap<LocalId, Definition>,
+    /// What this way through a step has found out.
+    pub variables: BTreeMap<VarId, Value>,
+}
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Definition {
@@ -48,10 +53,13 @@ impl<'a> Definitions<'a> {
         let fold = |part: &Expr| self.fold(part, env);
         let fold_all = |parts: &[Expr]| parts.iter().map(fold).collect::<Result<Vec<_>, _>>();
         let kind = match &expr.kind {
+            ExprKind::Var(var) if let Some(value) = env.variables.get(var) => {
+                ExprKind::Literal(value.clone())
+            }
             ExprKind::Literal(_) | ExprKind::Var(_) => expr.kind.clone(),
-            ExprKind::Local(local) => match env.get(local).ok_or(GiveUp)? {
+            ExprKind::Local(local) => match env.locals.get(local).ok_or(GiveUp)? {
                 Definition::Value(value) => ExprKind::Literal(value.clone()),
-                Definition::Formula(number) => return Ok(self.formulas[*number].0.clone()),
+                Definition::Formula(number) => return self.fold(&self.formulas[*number].0, env),
             },
             ExprKind::Apply(op, operands) => {
                 let operands = fold_all(operands)?;
@@ -111,24 +119,34 @@ impl<'a> Definitions<'a> {
             .is_none()
     }
 
-    /// `None` if it is too large.
+    /// `None` if it is too large. The caller sees to it that the expression has not faulted, so
+    /// its checks are left out.
     pub fn formula(&mut self, folded: &Expr) -> Option<Definition> {
+        let mut formula = folded.clone();
+        NodeMut::Expr(&mut formula).walk_up(&mut |node| {
+            if let NodeMut::Expr(expr) = node
+                && let Some((_, operand)) = as_checked(expr)
+            {
+                *expr = operand.clone();
+            }
+        });
         let (mut size, mut effects) = (0, Effects::default());
-        Node::Expr(folded).walk(&mut |node| {
+        Node::Expr(&formula).walk(&mut |node| {
             size += 1;
             effects.note(node);
         });
         if size > MAX_FORMULA {
             return None;
         }
-        let mut bare = folded.clone();
-        NodeMut::Expr(&mut bare).walk_up(&mut |node| match node {
-            NodeMut::Expr(expr) => (expr.span, expr.ty) = (Default::default(), TypeId::UNIT),
-            NodeMut::Stmt(stmt) => stmt.span = Default::default(),
+        let mut bare = formula.clone();
+        NodeMut::Expr(&mut bare).walk_up(&mut |node| {
+            if let NodeMut::Expr(expr) = node {
+                (expr.span, expr.ty) = (Default::default(), TypeId::UNIT);
+            }
         });
         let number = self.numbers.entry(format!("{bare:?}")).or_insert_with(|| {
             let effects = effects.through_calls(&self.model.functions);
-            self.formulas.push((folded.clone(), effects));
+            self.formulas.push((formula, effects));
             self.formulas.len() - 1
         });
         Some(Definition::Formula(*number))
@@ -159,6 +177,23 @@ impl<'a> Definitions<'a> {
         Ok((low..=high).map(Value::Int).collect())
     }
 
+    /// The first variable of few values that it reads, with those values.
+    pub fn small_variable(&self, folded: &Expr) -> Option<(VarId, Expr, Vec<Value>)> {
+        let mut found = None;
+        Node::Expr(folded).any(&mut |node| {
+            if let Node::Expr(read) = node
+                && let ExprKind::Var(var) = read.kind
+                && let ty = self.model.variables[var.index()].ty
+                && matches!(self.model.types[ty], Type::Bool | Type::Range(..))
+            {
+                let values = self.model.types.values(ty, MAX_VALUES);
+                found = values.map(|values| (var, read.clone(), values));
+            }
+            found.is_some()
+        });
+        found
+    }
+
     /// Whether assigning this to the local is sure not to fault.
     pub fn is_safe(&mut self, local: LocalId, folded: &Expr) -> bool {
         let ty = self.type_of(local);
@@ -174,7 +209,7 @@ impl<'a> Definitions<'a> {
 
     /// Such as `line 4 (i = 2)`.
     pub fn title(&self, name: &str, env: &Env) -> String {
-        let shown = env.iter().filter_map(|(&local, definition)| {
+        let shown = env.locals.iter().filter_map(|(&local, definition)| {
             let Definition::Value(value) = definition else {
                 return None;
             };

@@ -1,7 +1,9 @@
 //! An action as a control flow graph, with the locals that are live at each point.
 
 use super::GiveUp;
-use mcspec_ir::{Automaton, Expr, ExprKind, Label, LocalId, Node, Root, Stmt, StmtKind};
+use mcspec_ir::{
+    Automaton, Expr, ExprKind, Label, LocalId, Node, Root, Stmt, StmtKind, walk_block,
+};
 use std::collections::BTreeSet;
 
 pub(super) struct Flow<'a> {
@@ -9,6 +11,8 @@ pub(super) struct Flow<'a> {
     /// By point: the locals that may be read from there on before they are assigned.
     pub live: Vec<BTreeSet<LocalId>>,
     pub entry: usize,
+    /// One read of each variable and local that a loop reads.
+    pub read_in_loops: Vec<&'a Expr>,
     scopes: Vec<(Label, usize)>,
 }
 
@@ -28,6 +32,7 @@ impl<'a> Flow<'a> {
             points: vec![Point::Rest(0)],
             live: Vec::new(),
             entry: 0,
+            read_in_loops: Vec::new(),
             scopes: Vec::new(),
         };
         flow.entry = flow.block(action, 0)?;
@@ -59,6 +64,14 @@ impl<'a> Flow<'a> {
                 Point::Either(entries.collect::<Result<_, _>>()?)
             }
             StmtKind::Loop(body) => {
+                walk_block(body, &mut |node| {
+                    if let Node::Expr(read) = node
+                        && matches!(read.kind, ExprKind::Var(_) | ExprKind::Local(_))
+                        && !self.read_in_loops.iter().any(|it| it.kind == read.kind)
+                    {
+                        self.read_in_loops.push(read);
+                    }
+                });
                 let head = self.points.len();
                 self.points.push(Point::Either(Vec::new()));
                 self.points[head] = Point::Either(vec![self.block(body, head)?]);

@@ -14,9 +14,9 @@ const LEAST_CHANCE: f64 = 1e-290;
 pub(super) enum Piece<N> {
     Do(Stmt, N),
     If(Expr, [N; 2]),
-    /// After the assignment, one way for each of the values of its local.
+    /// After the assignment, one way for each of the values of the subject.
     Cases {
-        assignment: Stmt,
+        assignment: Option<Stmt>,
         subject: Expr,
         values: Vec<Value>,
         ways: Vec<N>,
@@ -93,6 +93,19 @@ impl Graph {
     pub fn size(&self) -> usize {
         let pieces = self.order.iter().map(|&piece| &self.pieces[piece]);
         pieces.map(|piece| piece.successors().len()).sum()
+    }
+
+    /// The most that it can have from one state.
+    pub fn ways(&self) -> u64 {
+        let mut ways = vec![1; self.pieces.len()];
+        for &piece in self.order.iter().rev() {
+            let later = self.pieces[piece].successors().iter().map(|&it| ways[it]);
+            ways[piece] = match self.pieces[piece] {
+                Piece::Choice(_) | Piece::Weighted(..) => later.fold(0, u64::saturating_add),
+                _ => later.max().unwrap_or(1),
+            };
+        }
+        ways[0]
     }
 
     /// A tree of statements for the first piece, and one for each shared piece. A tree ends the
@@ -232,7 +245,10 @@ impl Writer<'_> {
                 subject,
                 values,
                 ways,
-            } => self.after(assignment.clone(), self.cases(subject, values, ways)),
+            } => {
+                let cases = self.cases(subject, values, ways);
+                assignment.iter().cloned().chain(cases).collect()
+            }
             Piece::Choice(ways) => {
                 vec![stmt(StmtKind::Either(
                     ways.iter().map(|&way| self.reach(way)).collect(),

@@ -16,12 +16,14 @@ use mcspec_ir::{
     StmtKind, Type, TypeId, walk_block_up,
 };
 use rustc_hash::FxHashMap;
-use specialise::Specialiser;
+use specialise::{Specialiser, Variables};
 
 /// Engines try the control states one by one, so many more would cost more than they save.
 const MAX_COPIES: usize = 2048;
 /// Of all the actions together.
 const MAX_CODE: usize = 12_000;
+/// A step with more ways is worth a second attempt.
+const MAX_WAYS: u64 = 1 << 14;
 
 /// The automaton is too large to clone, or has code that cloning does not follow.
 struct GiveUp;
@@ -36,7 +38,11 @@ pub(super) fn clone_states(model: &mut Model) {
         && let Some(control) = automaton.control
     {
         let control_type = model.types.element(model.variables[control.index()].ty);
-        if let Ok(cloned) = Cloned::of(model, automaton, control_type) {
+        let attempt = |variables| Cloned::of(model, automaton, control_type, variables).ok();
+        let first = attempt(Variables::Tested);
+        let is_good = first.as_ref().is_some_and(|it| it.ways <= MAX_WAYS);
+        let second = (!is_good).then(|| attempt(Variables::Enumerated)).flatten();
+        if let Some(cloned) = first.into_iter().chain(second).min_by_key(|it| it.ways) {
             cloned.install(model, control_type);
         }
     }
@@ -45,29 +51,37 @@ pub(super) fn clone_states(model: &mut Model) {
 struct Cloned {
     /// By the number that the actions use for each: the state that it is a copy of, and its name.
     copies: Vec<(u32, String, ControlState)>,
+    /// The most that one step has.
+    ways: u64,
 }
 
 impl Cloned {
-    fn of(model: &Model, automaton: &Automaton, control_type: TypeId) -> Result<Cloned, GiveUp> {
+    fn of(
+        model: &Model,
+        automaton: &Automaton,
+        control_type: TypeId,
+        variables: Variables,
+    ) -> Result<Cloned, GiveUp> {
         let Type::Enum { variants, .. } = &model.types[control_type] else {
             unreachable!("a control state is a variant")
         };
         let mut types = model.types.clone();
         let definitions = Definitions::new(model, &mut types, automaton);
-        let mut specialiser = Specialiser::new(automaton, definitions);
-        specialiser.copy((0, Env::new()))?;
+        let mut specialiser = Specialiser::new(automaton, definitions, variables);
+        specialiser.copy((0, Env::default()))?;
         for (number, state) in (0..).zip(&automaton.states) {
             if state.action.is_none() {
-                specialiser.copy((number, Env::new()))?;
+                specialiser.copy((number, Env::default()))?;
             }
         }
-        let (mut copies, mut code) = (Vec::new(), 0);
+        let (mut copies, mut code, mut ways) = (Vec::new(), 0, 0);
         while let Some((original, env)) = specialiser.copies.get(copies.len()).cloned() {
             let state = &automaton.states[original as usize];
             let mut action = None;
             if state.action.is_some() {
                 let graph = specialiser.step_from(original, env.clone())?;
                 code += graph.size();
+                ways = graph.ways().max(ways);
                 if code > MAX_CODE {
                     return Err(GiveUp);
                 }
@@ -81,7 +95,7 @@ impl Cloned {
             };
             copies.push((original, specialiser.definitions.title(name, &env), copy));
         }
-        Ok(Cloned { copies })
+        Ok(Cloned { copies, ways })
     }
 
     /// The copies keep the order of their originals.

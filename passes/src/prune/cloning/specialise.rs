@@ -9,13 +9,14 @@ use mcspec_ir::{
     walk_block,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
 /// Points passed and options met, in all.
 const FUEL: usize = 4_000_000;
 /// Of one step, before its choices are merged.
 const MAX_PIECES: usize = 600_000;
-
 pub(super) struct Specialiser<'a> {
     pub definitions: Definitions<'a>,
     pub copies: Vec<StateCopy>,
@@ -26,19 +27,29 @@ pub(super) struct Specialiser<'a> {
     /// their values are few.
     accumulators: FxHashSet<LocalId>,
     fuel: usize,
+    variables: Variables,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Variables {
+    Tested,
+    /// Before a choice, one case for each value of those that loops read, so that no test of them
+    /// comes between two choices.
+    Enumerated,
 }
 
 /// A point of the action, with the definitions there.
 type Situation = (usize, Env);
 
-enum Progress {
-    /// Nothing is left to do at run time.
-    To(usize),
-    Stops(Piece<Situation>),
-}
+/// On to the next point, where nothing is left to do at run time.
+type Progress = ControlFlow<Piece<Situation>, usize>;
 
 impl<'a> Specialiser<'a> {
-    pub fn new(automaton: &'a Automaton, definitions: Definitions<'a>) -> Specialiser<'a> {
+    pub fn new(
+        automaton: &'a Automaton,
+        definitions: Definitions<'a>,
+        variables: Variables,
+    ) -> Specialiser<'a> {
         let mut accumulators = FxHashSet::default();
         for action in automaton.states.iter().flat_map(|state| &state.action) {
             walk_block(action, &mut |node| accumulators.extend(accumulated(node)));
@@ -51,6 +62,7 @@ impl<'a> Specialiser<'a> {
             flows: FxHashMap::default(),
             accumulators,
             fuel: FUEL,
+            variables,
         }
     }
 
@@ -74,7 +86,7 @@ impl<'a> Specialiser<'a> {
         let flow = self.flows[&state].clone();
         let (start, first) = self.run(&flow, (flow.entry, env))?;
         let mut known = FxHashMap::from_iter([(start, 0)]);
-        let (mut waiting, mut pieces) = (std::collections::VecDeque::from([first]), Vec::new());
+        let (mut waiting, mut pieces) = (VecDeque::from([first]), Vec::new());
         while let Some(piece) = waiting.pop_front() {
             pieces.push(piece.try_map(|next| {
                 let (situation, piece) = self.run(&flow, next)?;
@@ -97,32 +109,38 @@ impl<'a> Specialiser<'a> {
     ) -> Result<(Situation, Piece<Situation>), GiveUp> {
         loop {
             self.spend(1)?;
-            env.retain(|local, _| flow.live[point].contains(local));
+            env.locals
+                .retain(|local, _| flow.live[point].contains(local));
             match self.advance(flow, point, &mut env)? {
-                Progress::To(next) => point = next,
-                Progress::Stops(piece) => return Ok(((point, env), piece)),
+                Progress::Continue(next) => point = next,
+                Progress::Break(piece) => return Ok(((point, env), piece)),
             }
         }
     }
 
-    /// Changes the definitions only if it goes on.
+    /// Changes the definitions of locals only if it goes on.
     fn advance(&mut self, flow: &Flow, point: usize, env: &mut Env) -> Result<Progress, GiveUp> {
         let piece = match &flow.points[point] {
-            Point::Rest(state) => Piece::Rest(self.copy((*state, env.clone()))?),
-            Point::Either(options) if let [only] = options[..] => return Ok(Progress::To(only)),
+            Point::Rest(state) => {
+                env.variables.clear();
+                Piece::Rest(self.copy((*state, env.clone()))?)
+            }
+            Point::Either(options) if let [only] = options[..] => {
+                return Ok(Progress::Continue(only));
+            }
             Point::Either(options) => {
                 Piece::Choice(options.iter().map(|&next| (next, env.clone())).collect())
             }
             Point::If(condition, sides) => {
                 let condition = self.definitions.fold(condition, env)?;
                 if let Some(truth) = literal(&condition) {
-                    return Ok(Progress::To(sides[usize::from(!truth.is_true())]));
+                    return Ok(Progress::Continue(sides[usize::from(!truth.is_true())]));
                 }
                 Piece::If(condition, sides.map(|next| (next, env.clone())))
             }
             Point::Do(stmt, next) => return self.statement(flow, [point, *next], stmt, env),
         };
-        Ok(Progress::Stops(piece))
+        Ok(Progress::Break(piece))
     }
 
     fn statement(
@@ -134,18 +152,21 @@ impl<'a> Specialiser<'a> {
     ) -> Result<Progress, GiveUp> {
         let kind = match &stmt.kind {
             StmtKind::Choose(local, domain) => {
+                if let Some(cases) = self.enumerate(flow, point, env)? {
+                    return Ok(Progress::Break(cases));
+                }
                 let domain = self.definitions.fold(domain, env)?;
                 let options = literal(&domain).ok_or(GiveUp)?.items();
                 if !options.is_empty() && !flow.live[next].contains(local) {
-                    return Ok(Progress::To(next));
+                    return Ok(Progress::Continue(next));
                 }
                 self.spend(options.len())?;
                 let ways = options.iter().map(|value| (next, with(env, *local, value)));
-                return Ok(Progress::Stops(Piece::Choice(ways.collect())));
+                return Ok(Progress::Break(Piece::Choice(ways.collect())));
             }
             StmtKind::Await(condition) => match self.definitions.fold(condition, env)? {
                 always if literal(&always) == Some(&Value::Bool(true)) => {
-                    return Ok(Progress::To(next));
+                    return Ok(Progress::Continue(next));
                 }
                 condition => StmtKind::Await(condition),
             },
@@ -159,6 +180,7 @@ impl<'a> Specialiser<'a> {
                     _ => return Err(GiveUp),
                 };
                 let mut lasting = env
+                    .locals
                     .iter()
                     .filter(|(local, _)| flow.live[next].contains(local));
                 let threatened = lasting.find_map(|(&local, definition)| {
@@ -175,7 +197,9 @@ impl<'a> Specialiser<'a> {
             _ => return Err(GiveUp),
         };
         let kept = Stmt::new(kind, stmt.span);
-        Ok(Progress::Stops(Piece::Do(kept, (next, env.clone()))))
+        let mut after = env.clone();
+        after.variables.clear();
+        Ok(Progress::Break(Piece::Do(kept, (next, after))))
     }
 
     fn define(
@@ -186,8 +210,9 @@ impl<'a> Specialiser<'a> {
         env: &mut Env,
     ) -> Result<Progress, GiveUp> {
         if let Some(constant) = literal(&value).filter(|it| self.definitions.fits(it, local)) {
-            env.insert(local, Definition::Value(constant.clone()));
-            return Ok(Progress::To(next));
+            env.locals
+                .insert(local, Definition::Value(constant.clone()));
+            return Ok(Progress::Continue(next));
         }
         let is_read = flow.live[next].contains(&local);
         let is_formula = is_read && !self.accumulators.contains(&local);
@@ -198,13 +223,13 @@ impl<'a> Specialiser<'a> {
             return self.split(next, (local, value, stmt), env);
         }
         let mut after = env.clone();
-        after.extend(formula.map(|formula| (local, formula)));
+        after.locals.extend(formula.map(|formula| (local, formula)));
         if self.definitions.is_safe(local, &value) {
             *env = after;
-            return Ok(Progress::To(next));
+            return Ok(Progress::Continue(next));
         }
         let check = assignment(local, value, stmt);
-        Ok(Progress::Stops(Piece::Do(check, (next, after))))
+        Ok(Progress::Break(Piece::Do(check, (next, after))))
     }
 
     /// Works the value out at run time, and goes on with one copy for each that it can be.
@@ -217,9 +242,41 @@ impl<'a> Specialiser<'a> {
         let values = self.definitions.values(local, &value)?;
         self.spend(values.len())?;
         let ways = values.iter().map(|value| (next, with(env, local, value)));
-        Ok(Progress::Stops(Piece::Cases {
-            assignment: assignment(local, value, stmt),
+        Ok(Progress::Break(Piece::Cases {
+            assignment: Some(assignment(local, value, stmt)),
             subject: Expr::local(local, self.definitions.type_of(local), stmt.span),
+            ways: ways.collect(),
+            values,
+        }))
+    }
+
+    /// Comes back to the point with each value of a variable that is still to be enumerated.
+    fn enumerate(
+        &mut self,
+        flow: &Flow,
+        point: usize,
+        env: &Env,
+    ) -> Result<Option<Piece<Situation>>, GiveUp> {
+        if self.variables == Variables::Tested {
+            return Ok(None);
+        }
+        self.spend(flow.read_in_loops.len())?;
+        let reads = flow.read_in_loops.iter();
+        let mut folded = reads.filter_map(|read| self.definitions.fold(read, env).ok());
+        let Some((var, subject, values)) =
+            folded.find_map(|it| self.definitions.small_variable(&it))
+        else {
+            return Ok(None);
+        };
+        self.spend(values.len())?;
+        let ways = values.iter().map(|value| {
+            let mut env = env.clone();
+            env.variables.insert(var, value.clone());
+            (point, env)
+        });
+        Ok(Some(Piece::Cases {
+            assignment: None,
+            subject,
             ways: ways.collect(),
             values,
         }))
@@ -244,7 +301,7 @@ impl<'a> Specialiser<'a> {
 
 fn with(env: &Env, local: LocalId, value: &Value) -> Env {
     let mut env = env.clone();
-    env.insert(local, Definition::Value(value.clone()));
+    env.locals.insert(local, Definition::Value(value.clone()));
     env
 }
 
