@@ -63,7 +63,7 @@ pub enum Pace<'a> {
 pub enum Pause {
     Moved,
     /// The state stays as it was.
-    Faults(Move, Fault, Option<Finding>),
+    Faults(Move, Box<Fault>, Option<Finding>),
     NoStep,
 }
 
@@ -296,7 +296,7 @@ impl<'a> Session<'a> {
             TraceEnd::StepFaults(how, fault) if self.at == self.run.trace.steps.len() => {
                 let model = self.stepper.setting.model;
                 let finding = Finding::built_in(model, &Claim::Safety, self.at + 1);
-                Pause::Faults(how.clone(), fault.clone(), finding)
+                Pause::Faults(how.clone(), fault.clone().into(), finding)
             }
             _ => {
                 self.go_to(self.at + 1);
