@@ -42,7 +42,10 @@ impl<'m> Space<'m> {
             })
         };
         let started = interp::initial_states(model, |way| match way {
-            Ok(state) => ControlFlow::Continue(drop(add(&mut space, state, 0))),
+            Ok(state) => {
+                add(&mut space, state, 0);
+                ControlFlow::Continue(())
+            }
             Err(Halt::Blocked) => ControlFlow::Continue(()),
             Err(_) => ControlFlow::Break(()),
         });

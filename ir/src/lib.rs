@@ -22,6 +22,7 @@ macro_rules! id {
 
 mod changes;
 mod code;
+mod deferred;
 mod effects;
 mod event;
 mod finite;
@@ -44,6 +45,7 @@ mod walk;
 
 pub use changes::{Change, Edit};
 pub use code::*;
+pub use deferred::Deferred;
 pub use effects::Effects;
 pub use finite::product;
 pub use formula::*;

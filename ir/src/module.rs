@@ -1,8 +1,8 @@
 //! A typed module: what a front end makes of one source file, before any constant has a value.
 
 use crate::{
-    Block, Expectation, Expr, Fairness, Formula, Local, LocalId, Notation, Quantifier, Routine,
-    TypeId,
+    Block, Deferred, Expectation, Expr, Fairness, Formula, Local, LocalId, Notation, Quantifier,
+    Routine, TypeId,
 };
 use mcspec_syntax::Span;
 use serde::{Deserialize, Serialize};
@@ -88,7 +88,7 @@ pub struct Module {
     /// left to the steps that use them.
     pub lazy_constants: Vec<String>,
     /// Functions and procedures.
-    pub functions: Vec<Named<Routine>>,
+    pub functions: Vec<Named<Deferred<Routine>>>,
     pub variables: Vec<Named<Variable>>,
     /// In the model's own module: the name of the variable that is its [event](crate::Model::event).
     pub event: Option<String>,

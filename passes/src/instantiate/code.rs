@@ -4,8 +4,8 @@ use super::units::{Item, ROOT};
 use super::{Linked, Linker, Site, overloads};
 use mcspec_ir::module::Named;
 use mcspec_ir::{
-    Block, Expr, ExprKind, FnId, Local, Logic, NodeMut, Op, Root, Routine, StmtKind, Type, TypeId,
-    UnitId, Value, VarId,
+    Block, Deferred, Expr, ExprKind, FnId, Local, Logic, NodeMut, Op, Root, Routine, StmtKind,
+    Type, TypeId, UnitId, Value, VarId,
 };
 use mcspec_syntax::{Diagnostic, Location, Span};
 
@@ -169,7 +169,7 @@ impl<'a> Linker<'a> {
     fn function(
         &mut self,
         unit: UnitId,
-        function: &'a Named<Routine>,
+        function: &'a Named<Deferred<Routine>>,
         args: Vec<TypeId>,
     ) -> Linked<FnId> {
         let Named { name, span, item } = function;

@@ -2,7 +2,7 @@
 
 use super::Program;
 use mcspec_ir::module::{Constant, Data, Module, ModuleId, Named, Path, Scope, Setting};
-use mcspec_ir::{Routine, UnitId};
+use mcspec_ir::{Deferred, Routine, UnitId};
 use mcspec_syntax::{Diagnostic, FileId, Location, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Index;
@@ -35,7 +35,7 @@ pub(super) struct Unit<'a> {
 pub(super) enum Item<'a> {
     Constant(&'a Named<Constant>),
     LazyConstant(&'a Named<Constant>),
-    Function(&'a Named<Routine>),
+    Function(&'a Named<Deferred<Routine>>),
     Data(&'a Named<Data>),
     TypeParameter(&'a Named<()>),
 }

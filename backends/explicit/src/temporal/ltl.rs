@@ -12,6 +12,9 @@ use rustc_hash::FxHashMap;
 /// Automaton states that get an array of their nodes; later ones share a hash table.
 const DENSE_STATES: usize = 8;
 
+/// By automaton state and valuation: each target, with the index of what its move puts off.
+type KnownMoves = FxHashMap<(u32, u32), Vec<(Option<u32>, u32)>>;
+
 #[derive(Default)]
 struct Product {
     graph: Graph,
@@ -60,7 +63,7 @@ impl Analysis<'_> {
             .iter()
             .map(|&state| product.node(state, 0, self.graph.len()))
             .collect();
-        let mut known: FxHashMap<(u32, u32), Vec<(Option<u32>, u32)>> = FxHashMap::default();
+        let mut known = KnownMoves::default();
         let (mut edges, mut done) = (Vec::new(), None);
         while let Some(&(state, asked)) = product.pairs.get(product.graph.len()) {
             self.limits.poll()?;

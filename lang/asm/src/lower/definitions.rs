@@ -257,7 +257,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn add_function(&mut self, name: String, routine: Routine) {
-        let function = self.named(name, routine);
+        let function = self.named(name, routine.into());
         self.out.module.functions.push(function);
     }
 

@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
             result,
             returns: self.link(returns, span),
         };
-        self.module.functions.push(named(name, lowered));
+        self.module.functions.push(named(name, lowered.into()));
     }
 
     fn behaviour(&mut self, name: &Ident, routine: &'a ast::Routine, params: &[Ty]) {
