@@ -221,8 +221,8 @@ impl Types {
             }
             Type::List(_, Some(capacity)) if value.items().len() > capacity => Some((value, id)),
             Type::Enum { ref variants, .. }
-                if let (first, last) = self.tags(variants)
-                    && !(first..=last).contains(&value.number()) =>
+                if let (Value::Variant(tag, _), (first, last)) = (value, self.tags(variants))
+                    && !(first..=last).contains(&i64::from(*tag)) =>
             {
                 Some((value, id))
             }

@@ -241,3 +241,19 @@ static function code == MAP_TO_FUN program
     project.edit("src/main.asm", "copy = 0 then", "true then");
     project.run("check").exits(1);
 }
+
+#[test]
+fn a_step_is_specialised_for_a_wide_choice_unless_that_squares_its_size() {
+    let text = "static function Lamp == { 0..39 }
+dynamic relation lit : INT initially SET_TO_REL {}
+dynamic function last with last in Lamp initially 0
+transition Switch == choose i in Lamp with not lit (i) lit (i) := true last := i endchoose
+transition Program == Switch";
+    let project = project(text, "");
+    project.run("build --emit unfolded").says("last = 39;");
+    project.edit("src/main.asm", "last := i", "last := i lit (last) := true");
+    let unfolded = project
+        .run("build --emit unfolded")
+        .never_says("last = 39;");
+    unfolded.never_says("gather_set");
+}

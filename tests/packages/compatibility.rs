@@ -175,3 +175,17 @@ fn the_comparison_is_with_the_release_that_users_would_leave() {
     world.library("kit", "0.1.2", "");
     world.at("kit", "publish").exits(0).says("with v0.1.0");
 }
+
+#[test]
+fn a_changed_signature_in_asm_is_a_breaking_change() {
+    let world = World::new();
+    world.library("kit", "1.0.0", "");
+    world.write("kit/src/ring.asm", "static function next (n) == n + 1");
+    world.at("kit", "publish").exits(0);
+    world.library("kit", "1.1.0", "");
+    world.write("kit/src/ring.asm", "static function next (n, m) == n + m");
+    let refused = world.at("kit", "publish").exits(2);
+    refused.says("`next` of `ring` changed");
+    world.write("kit/src/ring.asm", "static function next (m) == m + 2");
+    world.at("kit", "publish").exits(0);
+}

@@ -211,6 +211,7 @@ impl Generator<'_> {
             (Sort::Set, 0..6) => {
                 return Term::Apply("..", vec![Term::Int(0), self.leaf(Sort::Small)]);
             }
+            (Sort::Set, 6) => return Term::Apply("..", vec![Term::Int(-5), Term::Int(3)]),
             (Sort::Set, _) => &["s"],
             (Sort::List, _) => &["l", "l", "nil"],
         };

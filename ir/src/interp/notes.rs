@@ -3,24 +3,18 @@
 use super::{Fault, Frame, Halt, Machine, fault};
 use crate::{Note, Slot, TypeId, Value};
 use mcspec_syntax::Location;
+use rustc_hash::FxHashMap;
 
-/// An update that the step has made.
-pub(super) struct Update {
-    function: String,
-    key: Value,
-    value: (Value, TypeId),
-    location: Location,
-}
+/// By function and key: the first update that the step has made there.
+pub(super) type Updates = FxHashMap<(String, Value), (Location, (Value, TypeId))>;
 
 impl Machine<'_> {
     pub(super) fn passed(&mut self, note: &Note, location: Location, frame: &Frame) {
         match note {
-            Note::Update(slot) => self.updates.push(Update {
-                function: slot.function.clone(),
-                key: frame.values[slot.key.index()].clone(),
-                value: held(slot, frame),
-                location,
-            }),
+            Note::Update(slot) => {
+                let first = self.updates.entry(target(slot, frame));
+                first.or_insert((location, held(slot, frame)));
+            }
             Note::Odds(odds) => self.guide.weigh(*odds),
             Note::Input(slot) => {
                 self.choices.pop_if(|(name, ..)| name.is_empty());
@@ -43,11 +37,11 @@ impl Machine<'_> {
                 show(&held(slot, frame))
             ),
             Some(Note::Update(slot)) => {
-                let (place, key) = (self.place(slot, frame), &frame.values[slot.key.index()]);
-                let mut earlier = self.updates.iter();
-                let first = earlier.find(|it| it.function == slot.function && it.key == *key);
-                let related = first
-                    .map(|first| (first.location, format!("{place} := {}", show(&first.value))));
+                let (place, first) = (
+                    self.place(slot, frame),
+                    self.updates.get(&target(slot, frame)),
+                );
+                let related = first.map(|(at, value)| (*at, format!("{place} := {}", show(value))));
                 let this = format!("{place} := {}", show(&held(slot, frame)));
                 let other = related.as_ref().map_or("", |(_, update)| update);
                 return Halt::Fault(Box::new(Fault {
@@ -69,4 +63,11 @@ impl Machine<'_> {
 fn held(slot: &Slot, frame: &Frame) -> (Value, TypeId) {
     let value = slot.value.index();
     (frame.values[value].clone(), frame.locals[value].ty)
+}
+
+fn target(slot: &Slot, frame: &Frame) -> (String, Value) {
+    (
+        slot.function.clone(),
+        frame.values[slot.key.index()].clone(),
+    )
 }

@@ -216,6 +216,14 @@ impl Builder<'_> {
             }
         }
         for (used, part, ty) in parts {
+            if !types.is_refined(ty) {
+                continue;
+            }
+            // A part in one piece that is not in use may be of any form, so must not be looked into.
+            let part = part.map_leaves(&mut |leaf| match (leaf.kind, leaf.value()) {
+                (TypeId::OPAQUE, None) => self.select(&used, leaf, &Leaf::constant(Value::UNIT)),
+                _ => leaf.clone(),
+            });
             let part_fits = self.fits(&part, ty);
             let part_fits = self.implies(&used, &part_fits);
             fits = self.and(&fits, &part_fits);

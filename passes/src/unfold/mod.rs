@@ -15,6 +15,7 @@ mod keyed;
 mod merge;
 mod scalar;
 mod shapes;
+mod splice;
 mod stmt;
 mod store;
 mod sweep;
@@ -43,7 +44,13 @@ pub fn unfold(model: &Model) -> Unfolded {
 pub fn unfold_at(model: &Model, effort: Effort) -> Unfolded {
     let unfolder = Unfolder::new(model, effort);
     let actions = (0..model.automata.len()).flat_map(|index| {
-        unfolder.within_budget(|effort| unfolder.automaton(AutomatonId::new(index), effort))
+        let (id, source) = (AutomatonId::new(index), &model.automata[index]);
+        let plain = unfolder.within_budget(|effort| unfolder.automaton(id, source, effort));
+        let unfold = |spliced: &Automaton| unfolder.automaton(id, spliced, effort).ok();
+        match effort {
+            Effort::Full => splice::improve(model, source, plain, unfold),
+            _ => plain,
+        }
     });
     let (origins, automata): (Vec<Mover>, Vec<Automaton>) = actions.unzip();
     let functions = unfolder.functions(&automata);
@@ -164,8 +171,12 @@ impl<'m> Unfolder<'m> {
     }
 
     /// One action for each control state and, effort allowing, for each instance.
-    fn automaton(&self, id: AutomatonId, effort: Effort) -> Result<Vec<(Mover, Automaton)>, Stop> {
-        let source = self.source.automaton(id);
+    fn automaton(
+        &self,
+        id: AutomatonId,
+        source: &Automaton,
+        effort: Effort,
+    ) -> Result<Vec<(Mover, Automaton)>, Stop> {
         let expanded = effort == Effort::Full || source.instances() == 1;
         let indices = |values: &Vec<Value>| (0..values.len() as i64).map(Value::Int).collect();
         let params: Vec<Vec<Value>> = source

@@ -53,12 +53,14 @@ impl Builder<'_> {
 
     /// Any one element, as a value that is known only when the code runs.
     pub fn choose(&mut self, domain: &Domain) -> Built<Sym> {
-        if let Domain::Collection(options, element) = domain
-            && let is_table = options.value().is_some()
-            && sort_of(self.types(), *element) != OPAQUE
-            && let Some(elements) =
-                self.unrolled(domain, if is_table { MAX_SELECTED } else { MAX_KEYS })
-        {
+        let most = match domain {
+            Domain::Range(..) => None,
+            Domain::Collection(Sym::Leaf(_), ty) if sort_of(self.types(), *ty) != OPAQUE => {
+                Some(MAX_SELECTED)
+            }
+            Domain::Collection(..) => Some(MAX_KEYS),
+        };
+        if let Some(elements) = most.and_then(|most| self.unrolled(domain, most)) {
             let (flags, elements): (Vec<Leaf>, Vec<Sym>) = elements.into_iter().unzip();
             let position =
                 self.choose_between(Op::Range, &Leaf::int(0), &Leaf::int(flags.len() as i64))?;
