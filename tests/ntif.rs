@@ -106,6 +106,8 @@ fn a_silent_cycle_with_many_paths_is_searched_once() {
     let states = "from S x := any 0..=15; select to S [] G !x; reset x; to S end";
     let checked = alone("x: 0..=15", states).json("check").exits(0);
     assert_eq!(size(&checked, "safety"), (1, 16));
+    let checked = alone("x: 0..=15", states).json("check deadlock_free");
+    assert_eq!(size(&checked, "deadlock_free"), (1, 16));
 }
 
 #[test]
@@ -127,7 +129,7 @@ fn data_comes_from_modules_whose_constants_can_be_set() {
     let exported = project.run("export --format aut").exits(0);
     exported
         .says("\"H !2 !([0, 1], Line(2))\"")
-        .says("des (0, 4, 2)");
+        .says("des (0,4,2)");
 }
 
 const RELAY: &str = "use data;

@@ -60,7 +60,9 @@ pub(super) fn search(
 
 /// `None` if the slice saves nothing, or if only the whole model can explain what was found.
 fn search_slice(task: &Task, slice: &Slice) -> Option<Vec<Outcome>> {
-    if slice.variables.len() == task.model.variables.len() {
+    // The search of the whole model leaves out the event too, and counts its labels.
+    let event = task.model.event.filter(|it| !slice.variables.contains(it));
+    if slice.variables.len() + usize::from(event.is_some()) == task.model.variables.len() {
         return None;
     }
     let properties: Vec<PropertyId> = (0..slice.model.properties.len())

@@ -118,6 +118,21 @@ pub fn one_of(mut arms: Vec<(Expr, Block)>) -> Block {
     first_of(arms, last)
 }
 
+/// The arm whose number the value is known to be, found by halving. They are in order.
+pub fn by_number(value: &Expr, mut arms: Vec<(usize, Block)>) -> Block {
+    if arms.len() <= 1 {
+        return arms.pop().map(|arm| arm.1).unwrap_or_default();
+    }
+    let upper = arms.split_off(arms.len() / 2);
+    let sides = vec![value.clone(), Expr::int(upper[0].0 as i64, value.span)];
+    let is_lower = test(Op::Compare(Cmp::Lt), sides);
+    vec![branch(
+        is_lower,
+        by_number(value, arms),
+        by_number(value, upper),
+    )]
+}
+
 pub fn either(mut ways: Vec<Block>, span: Span) -> Block {
     match ways.len() {
         0 => blocked(span),

@@ -245,9 +245,8 @@ impl<'a> Lowerer<'a> {
             StmtKind::Await(condition) => vec![branch(condition.clone(), Vec::new(), give_up())],
             StmtKind::Either(ways) => {
                 let mut code = search.pick(Expr::int(ways.len() as i64, span));
-                let ways = (0..).zip(std::mem::take(ways));
-                let arms = ways.map(|(at, way)| (is_number(&search.option, at), way));
-                code.extend(code::one_of(arms.collect()));
+                let arms = std::mem::take(ways).into_iter().enumerate();
+                code.extend(code::by_number(&search.option, arms.collect()));
                 code
             }
             StmtKind::Choose(local, domain) => {

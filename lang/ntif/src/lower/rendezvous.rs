@@ -1,6 +1,6 @@
 //! One step of the system: some instances communicate.
 
-use super::code::{self, Role, blocked, is_number, require, set};
+use super::code::{self, Role, blocked, by_number, is_number, require, set};
 use super::reach::{Goal, Stage};
 use super::steps::Party;
 use super::{Bindings, Lowerer, Matcher, label_tag, label_type};
@@ -17,8 +17,6 @@ use mcspec_syntax::{Diagnostic, Span};
 struct Stop {
     instance: usize,
     site: usize,
-    /// Whether it has.
-    is_here: Expr,
     /// What its offers have bound so far.
     bound: Vec<(usize, Expr)>,
 }
@@ -40,11 +38,9 @@ impl<'a> Lowerer<'a> {
                 instance,
                 goal: &goal,
             }));
-            let flow = self.flow(instance, span);
             let stop = |&site: &usize| Stop {
                 instance,
                 site,
-                is_here: is_number(&flow, site as i64),
                 bound: Vec::new(),
             };
             parties.push(Vec::from_iter(goal.sites.iter().map(stop)));
@@ -56,16 +52,18 @@ impl<'a> Lowerer<'a> {
             let value = self.code.local(Role::Value(position), ty, span);
             code.extend(self.propose(&parties, position, &value));
             for stops in &mut parties {
+                let flow = self.flow(stops[0].instance, span);
                 let arms = stops.iter_mut().map(|it| self.accept(it, position, &value));
-                code.extend(code::one_of(arms.collect()));
+                code.extend(by_number(&flow, arms.collect()));
             }
             values.push(value);
         }
         code.extend(self.announce(meeting, &parties, values));
         for stops in parties {
             let goal = self.goal(stops[0].instance, Stage::After, Vec::new());
+            let flow = self.flow(stops[0].instance, span);
             let arms = stops.into_iter().map(|stop| self.go_on(stop, &goal));
-            code.extend(code::one_of(arms.collect()));
+            code.extend(by_number(&flow, arms.collect()));
         }
         code
     }
@@ -109,12 +107,11 @@ impl<'a> Lowerer<'a> {
 
     /// Gives `value` what a party sends or, if none does, each value that one can receive.
     fn propose(&mut self, parties: &[Vec<Stop>], position: usize, value: &Expr) -> Block {
-        let was_sent = self.code.local(Role::WasSent, TypeId::BOOL, value.span);
         let rank = |stop: &Stop| match self.offer_at(stop, position) {
             Offer::Send(..) => 0,
             Offer::Receive(pattern) => 1 + usize::from(!pattern.is_finite),
         };
-        // Once every site of one party has an arm, some arm is sure to be taken.
+        // This party has something to propose wherever it is, so it is the last resort.
         let worst = |stops: &Vec<Stop>| stops.iter().map(rank).max().unwrap_or(0);
         let best = parties.iter().min_by_key(|stops| worst(stops));
         let Some(best) = best.filter(|best| worst(best) < 2) else {
@@ -124,14 +121,25 @@ impl<'a> Lowerer<'a> {
             self.refuse_endless(endless.collect(), position);
             return blocked(value.span);
         };
-        let others = parties
-            .iter()
-            .filter(|it| !std::ptr::eq(*it, best))
-            .flatten();
-        let mut stops: Vec<&Stop> = others.filter(|it| rank(it) < worst(best)).collect();
-        stops.extend(best);
-        stops.sort_by_key(|stop| rank(stop));
-        let arm = |stop: &Stop| {
+        let is_other = |stops: &&Vec<Stop>| worst(best) > 0 && !std::ptr::eq(*stops, best);
+        let senders = parties.iter().filter(is_other);
+        let senders = senders.map(|stops| Vec::from_iter(stops.iter().filter(|it| rank(it) == 0)));
+        let senders: Vec<Vec<&Stop>> = senders.filter(|stops| !stops.is_empty()).collect();
+        let arm = |stops: &Vec<&Stop>| {
+            let flow = self.flow(stops[0].instance, value.span);
+            let tests = stops.iter().map(|it| is_number(&flow, it.site as i64));
+            let is_sending = code::any_of(tests.collect(), value.span);
+            (is_sending, self.proposal(stops, position, value))
+        };
+        let arms = senders.iter().map(arm).collect();
+        code::first_of(arms, self.proposal(&Vec::from_iter(best), position, value))
+    }
+
+    /// From a party that is at one of these stops.
+    fn proposal(&mut self, stops: &[&Stop], position: usize, value: &Expr) -> Block {
+        let was_sent = self.code.local(Role::WasSent, TypeId::BOOL, value.span);
+        let flow = self.flow(stops[0].instance, value.span);
+        let arm = |stop: &&Stop| {
             let (mut code, offer) = (Vec::new(), self.offer_at(stop, position));
             let proposed = match offer {
                 Offer::Send(sent, _) => {
@@ -143,9 +151,9 @@ impl<'a> Lowerer<'a> {
             };
             let is_sent = Expr::bool(matches!(offer, Offer::Send(..)), value.span);
             code.extend([set(value, proposed), set(&was_sent, is_sent)]);
-            (stop.is_here.clone(), code)
+            (stop.site, code)
         };
-        code::one_of(stops.into_iter().map(arm).collect())
+        by_number(&flow, stops.iter().map(arm).collect())
     }
 
     /// Adds choices, and gives what is then any value of the pattern's form, in a field of type `room`.
@@ -174,7 +182,7 @@ impl<'a> Lowerer<'a> {
         value
     }
 
-    fn accept(&mut self, stop: &mut Stop, position: usize, value: &Expr) -> (Expr, Block) {
+    fn accept(&mut self, stop: &mut Stop, position: usize, value: &Expr) -> (usize, Block) {
         let offer = self.offer_at(stop, position);
         let mut bindings = Bindings::new(&self.storage[stop.instance].values);
         bindings.bound = std::mem::take(&mut stop.bound);
@@ -185,7 +193,7 @@ impl<'a> Lowerer<'a> {
         };
         let accepts = require(matcher.offer(offer, value));
         stop.bound = bindings.bound;
-        (stop.is_here.clone(), vec![accepts])
+        (stop.site, vec![accepts])
     }
 
     /// Sets the event, at the place of a party that sends if there is one.
@@ -226,20 +234,20 @@ impl<'a> Lowerer<'a> {
                     ..label.clone()
                 },
             );
-            (stop.is_here.clone(), vec![event])
+            (stop.site, vec![event])
         };
-        code.extend(code::one_of(
-            speaker.unwrap_or(&parties[0]).iter().map(arm).collect(),
-        ));
+        let speaker = speaker.unwrap_or(&parties[0]);
+        let arms = speaker.iter().map(arm).collect();
+        code.extend(by_number(&self.flow(speaker[0].instance, span), arms));
         code
     }
 
-    fn go_on(&mut self, stop: Stop, goal: &Goal) -> (Expr, Block) {
+    fn go_on(&mut self, stop: Stop, goal: &Goal) -> (usize, Block) {
         let (instance, span) = (stop.instance, self.span_of(&stop));
         let sequel = self.chains[self.system.instances[instance].process].after(stop.site);
         let mut code = self.store(instance, stop.bound);
         code.extend(self.run(Party { instance, goal }, &sequel, span));
-        (stop.is_here, code)
+        (stop.site, code)
     }
 
     fn refuse_endless(&mut self, stops: Vec<&Stop>, position: usize) {
