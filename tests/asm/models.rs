@@ -257,3 +257,20 @@ transition Program == Switch";
         .never_says("last = 39;");
     unfolded.never_says("gather_set");
 }
+
+/// With enough states for the engine to compile its code.
+#[test]
+fn a_property_reads_an_external_function_at_a_varying_argument() {
+    let text = r#"external function gust : INT -> INT with gust (i) in { 0, i }
+dynamic function n with n in { 0..4999 } initially 0
+dynamic function word initially "a"
+transition Program ==
+  n := (n + 1 + gust (n mod 3)) mod 5000
+  word := if word < "b" then "c" else "a" endif"#;
+    let claims = [
+        property("gentle", "invariant", "gust (n mod 3) <= n mod 3"),
+        property("late", "reachable", r#"n = 4998 and word > "b""#),
+    ];
+    let checked = project(text, &claims.concat()).json("check").exits(0);
+    assert_eq!(checked.property("m::gentle")["states"], 40_000);
+}

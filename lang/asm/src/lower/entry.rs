@@ -125,7 +125,8 @@ impl Lowerer<'_> {
     fn draw_all(&mut self, name: &str) -> Expr {
         let (scheme, label) = (&self.scope.function(name).scheme, format!("next {name}"));
         if scheme.argument.is_unit() {
-            return self.draw(name, Expr::unit(self.span), &label);
+            let key = self.hold(Expr::unit(self.span));
+            return self.draw(name, key, &label);
         }
         let (key, ty) = (self.ty(&scheme.argument), self.cell_type(name));
         let (nothing, sample) = (
@@ -139,7 +140,8 @@ impl Lowerer<'_> {
         self.for_each(
             Expr::apply(Op::Arguments, vec![sample], keys, self.span),
             |it, key| {
-                let value = it.draw(name, key.clone(), &label);
+                let held = it.hold(key.clone());
+                let value = it.draw(name, held, &label);
                 let more = it.op(Op::Put, [it.get(all), key, value]);
                 it.set(all, more);
             },

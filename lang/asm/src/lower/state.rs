@@ -184,20 +184,26 @@ impl Lowerer<'_> {
             if is_known {
                 return it.set(value, old.clone());
             }
-            let new = it.draw(name, it.get(key), "");
+            let new = it.draw(name, key, name);
             it.set(value, new);
-            it.assert(
-                Expr::bool(true, it.span),
-                Note::Input(slot(name, key, value)),
-            );
             let more = it.op(Op::Put, [it.get(cell), it.get(key), it.get(value)]);
             it.set(cell, more);
         });
         self.get(value)
     }
 
-    /// Any value that the environment may give to one location. `label` names the choice.
-    pub(super) fn draw(&mut self, name: &str, key: Expr, label: &str) -> Expr {
+    /// Any value that the environment may give to one location. Traces call the function `label`.
+    pub(super) fn draw(&mut self, name: &str, key: LocalId, label: &str) -> Expr {
+        let value = self.any_allowed(name, self.get(key));
+        let value = self.hold(value);
+        self.assert(
+            Expr::bool(true, self.span),
+            Note::Input(slot(label, key, value)),
+        );
+        self.get(value)
+    }
+
+    fn any_allowed(&mut self, name: &str, key: Expr) -> Expr {
         let source = self.source(name, key);
         let options = match self.scope.function(name).kind {
             Kind::External(Some(Values::Set)) => source,
@@ -208,7 +214,7 @@ impl Lowerer<'_> {
             _ => return source,
         };
         let ty = self.item_type(options.ty);
-        let chosen = self.local(label, ty);
+        let chosen = self.local("", ty);
         self.push(StmtKind::Choose(chosen, options));
         self.element(chosen)
     }
