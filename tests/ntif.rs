@@ -99,6 +99,19 @@ fn a_loop_is_followed_as_far_as_it_matters() {
     let faults = "from S n := 0; while true do n := n + 1; if n = 70 then x := n end end";
     let checked = alone(variables, faults).run("check").exits(1);
     checked.says("`x` would be 70");
+    let late = faults.replace("70", "70000");
+    alone(variables, &late)
+        .run("check")
+        .exits(1)
+        .says("`x` would be 70000");
+}
+
+#[test]
+fn a_fault_that_hides_other_paths_leaves_their_verdicts_open() {
+    let states = "from S x := any Small; select to S [] x := 2 div x; to S [] G; reset x; to T end from T stop";
+    let checked = alone("x: Small", states).json("check").exits(1);
+    assert_eq!(checked.property("m::safety")["verdict"], "violated");
+    assert_ne!(checked.property("m::deadlock_free")["verdict"], "holds");
 }
 
 #[test]

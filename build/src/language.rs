@@ -66,11 +66,7 @@ const OMC: Language = Language {
 
 const BUNDLED: &[Language] = &[MCS, ASM, NTIF, OMC];
 
-const NOT_BUNDLED: &[(&str, &str)] = &[
-    ("nts", "NTS"),
-    ("erl", "Erlang"),
-    ("core", "Core Erlang"),
-];
+const NOT_BUNDLED: &[(&str, &str)] = &[("nts", "NTS"), ("erl", "Erlang"), ("core", "Core Erlang")];
 
 /// Whether the extension is that of a specification language, readable or not.
 pub fn is_source_file(path: &Utf8Path) -> bool {

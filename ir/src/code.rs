@@ -140,7 +140,7 @@ pub enum StmtKind {
     Goto(u32),
 }
 
-/// What an assertion tells people. It changes no state and no verdict.
+/// What an assertion tells people, or the engine. It changes no state.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Note {
     /// The user's own message.
@@ -153,9 +153,11 @@ pub enum Note {
     Update(Slot),
     /// Never fails: names the value that the environment has just given.
     Input(Slot),
-    /// Never fails: makes this way more or less likely than the choices on it do. Alone among
-    /// notes it bears on a verdict, that of a probability.
+    /// Never fails: makes this way more or less likely than the choices on it do.
     Odds(Odds),
+    /// Never fails: the code after it tries many paths in one way, so a fault on one hides the
+    /// others. Once any step faults, only what a finite run shows can be trusted.
+    FaultsHideSteps,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,9 @@
 //! A model: modules instantiated and linked into one transition system with its properties.
 
-use crate::{Block, FnId, Formula, Local, LocalId, Routine, TypeId, Types, Value, VarId};
+use crate::{
+    Block, FnId, Formula, Local, LocalId, Node, Note, Routine, StmtKind, TypeId, Types, Value,
+    VarId,
+};
 use mcspec_syntax::{Location, Span};
 use serde::{Deserialize, Serialize};
 
@@ -175,6 +178,14 @@ impl Model {
 
     pub fn property(&self, id: PropertyId) -> &Property {
         &self.properties[id.index()]
+    }
+
+    /// See [`Note::FaultsHideSteps`](crate::Note::FaultsHideSteps).
+    pub fn faults_hide_steps(&self) -> bool {
+        let states = self.automata.iter().flat_map(|automaton| &automaton.states);
+        let mut statements = states.flat_map(|state| state.action.iter().flatten());
+        let is_mark = &mut |node: Node| matches!(node, Node::Stmt(stmt) if matches!(stmt.kind, StmtKind::Assert(_, Some(Note::FaultsHideSteps))));
+        statements.any(|stmt| Node::Stmt(stmt).any(is_mark))
     }
 
     /// Every instance of every automaton, in order.

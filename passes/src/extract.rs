@@ -4,8 +4,8 @@
 
 use mcspec_ir::{
     Automaton, Block, Claim, Clause, ControlState, Expectation, Expr, ExprKind, FnId, Formula,
-    Function, Label, Local, LocalId, Model, NodeMut, Op, Premise, Property, Record, Root, Routine,
-    StmtKind, Temporal, Type, TypeId, Types, UnitId, VarId, Variable, walk_block_up,
+    Function, Label, Local, LocalId, Model, NodeMut, Note, Op, Premise, Property, Record, Root,
+    Routine, StmtKind, Temporal, Type, TypeId, Types, UnitId, VarId, Variable, walk_block_up,
 };
 use mcspec_syntax::{Location, Span};
 use rustc_hash::FxHashMap;
@@ -278,7 +278,7 @@ impl<'m> Extractor<'m> {
                         *label = Label(scope.labels.number(*label))
                     }
                     StmtKind::Call(callee, _) => *callee = self.function(*callee),
-                    StmtKind::Assert(_, Some(mcspec_ir::Note::Odds(_))) => {}
+                    StmtKind::Assert(_, Some(Note::Odds(_) | Note::FaultsHideSteps)) => {}
                     StmtKind::Assert(_, note) => *note = None,
                     _ => {}
                 }

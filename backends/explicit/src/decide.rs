@@ -20,6 +20,9 @@ use std::time::Instant;
 /// near the start is found in a model that is too large to finish.
 const EARLY_LOOKS: [u64; 2] = [1 << 12, 1 << 17];
 
+const HIDDEN_STEPS: &str =
+    "a step faults, which in this model can hide other steps; mend `safety` first";
+
 #[derive(Clone, Copy)]
 pub(crate) struct Task<'a> {
     pub model: &'a Model,
@@ -110,6 +113,11 @@ impl Task<'_> {
         let idle: Vec<Doubt> = idle
             .map(|automaton| Doubt::NeverFires(AutomatonId::new(automaton)))
             .collect();
+        let has_fault = goals
+            .fault
+            .as_ref()
+            .is_some_and(|fault| fault.get().is_some());
+        let may_lack_steps = has_fault && self.model.faults_hide_steps();
         let mut is_final = cut.is_none();
         let mut outcomes = Vec::new();
         let mut chances = Probabilities::new(self.model, &search, limits);
@@ -127,6 +135,9 @@ impl Task<'_> {
                     .take()
                     .filter(|_| coverage.cut_by_chance)
                     .unwrap_or(finding);
+            }
+            if may_lack_steps && !finding.is_shown_finitely(&self.model.property(plan.id).claim) {
+                finding = Finding::of(Verdict::Unknown(HIDDEN_STEPS.into()));
             }
             if finding.verdict == Verdict::Holds && extent.is_complete {
                 finding.doubts.extend(never_true(plan, &goals));
@@ -147,7 +158,7 @@ impl Task<'_> {
 
     fn plan(&self, system: &dyn System) -> (Goals, Vec<Plan>) {
         let mut goals = Goals {
-            fault: None,
+            fault: self.model.faults_hide_steps().then(OnceLock::new),
             deadlock: None,
             lookouts: Vec::new(),
         };
@@ -315,6 +326,11 @@ impl Finding {
             run: None,
             doubts: Vec::new(),
         }
+    }
+
+    /// Whether more steps in the model could not change it.
+    fn is_shown_finitely(&self, claim: &Claim) -> bool {
+        self.run.is_some() && !needs_graph(claim)
     }
 
     fn outcome(self, coverage: Coverage, began: Instant) -> Outcome {

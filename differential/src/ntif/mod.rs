@@ -166,6 +166,10 @@ fn compare_verdicts(
         graph.values().filter(|it| test(&it.1)).map(|it| it.0).min()
     };
     let outcomes = check(model, &all_properties(model), Effort::Full, options);
+    if model.faults_hide_steps() && nearest(&|it| it.faults).is_some() {
+        assert_eq!(outcomes[0].0.verdict, Verdict::Violated);
+        return;
+    }
     let transitions: usize = graph.values().map(|it| it.1.steps.len()).sum();
     for (outcome, _) in outcomes.iter().filter(|it| it.0.coverage.complete) {
         let counts = (outcome.coverage.states, outcome.coverage.transitions);

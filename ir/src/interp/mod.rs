@@ -64,7 +64,22 @@ pub fn call(
     call_guided(model, state, function, args, &mut Odometer::default())
 }
 
-/// The same, with a guide to ask for external functions.
+/// Calls a function that reads no variable, on this much fuel, and leaves what it did not use.
+pub fn call_on_fuel(
+    model: &Model,
+    function: FnId,
+    args: Vec<Value>,
+    fuel: &mut i64,
+) -> Result<Value, Halt> {
+    let guide = &mut Odometer::default();
+    let mut machine = Machine::new(model, &[], guide);
+    machine.fuel = *fuel;
+    let result = machine.call(function, args, model.function(function).location);
+    *fuel = machine.fuel;
+    result
+}
+
+/// Like [`call`], with a guide to ask for external functions.
 pub fn call_guided(
     model: &Model,
     state: &[Value],

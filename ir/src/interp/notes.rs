@@ -28,7 +28,9 @@ impl Machine<'_> {
     pub(super) fn failed(&self, note: Option<&Note>, location: Location, frame: &Frame) -> Halt {
         let show = |(value, ty): &(Value, TypeId)| self.model.types.show(value, *ty);
         let message = match note {
-            None | Some(Note::Input(_) | Note::Odds(_)) => "assertion failed".to_owned(),
+            None | Some(Note::Input(_) | Note::Odds(_) | Note::FaultsHideSteps) => {
+                "assertion failed".to_owned()
+            }
             Some(Note::Stated(text)) => format!("assertion failed: {text}"),
             Some(Note::Cause(text)) => text.clone(),
             Some(Note::Constraint(slot)) => format!(

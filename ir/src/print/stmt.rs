@@ -98,7 +98,7 @@ impl Printer<'_> {
     fn assertion(&mut self, condition: &Expr, note: Option<&Note>) {
         self.after("assert ", condition);
         let (kind, slot) = match note {
-            None => return,
+            None | Some(Note::FaultsHideSteps) => return,
             Some(Note::Stated(text) | Note::Cause(text)) => {
                 return self.put(&format!(", {text:?}"));
             }

@@ -113,7 +113,10 @@ impl<'m> Builder<'m> {
         self.work += work;
         // Much of what is written is swept away at the end, so allow for that until then.
         let written = self.finished_statements + self.locals.len() / 4;
-        if self.effort != Effort::Least && (self.work > MAX_WORK || written > MAX_STATEMENTS) {
+        let share = self.shared.thrift();
+        if self.effort != Effort::Least
+            && (self.work > MAX_WORK / share || written > MAX_STATEMENTS / share)
+        {
             return Err(Stop::OverBudget);
         }
         Ok(())

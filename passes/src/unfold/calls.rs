@@ -6,8 +6,10 @@ use mcspec_ir::interp::{self, Halt};
 use mcspec_ir::{ExprKind, FnId, Routine, StmtKind, Value};
 
 const MAX_INLINED_DEPTH: usize = 100;
-/// The work that a constant call is counted as when it runs into a limit.
-const ENDLESS_CALL: usize = 2_000_000;
+/// A call on constants that takes more than this is left to the generated code.
+const CONSTANT_FUEL: i64 = 200_000;
+/// The work that one unit of it counts as.
+const WORK_OF_FUEL: usize = 4;
 
 impl<'m> Builder<'m> {
     /// A function or procedure that is still called, on arguments in one piece each.
@@ -33,12 +35,14 @@ impl<'m> Builder<'m> {
         if let Some(constants) = constants
             .filter(|_| !self.shared.reads_state[id.index()] && self.effort != Effort::Least)
         {
-            match interp::call(source, &[], id, constants) {
+            let mut fuel = CONSTANT_FUEL;
+            let result = interp::call_on_fuel(source, id, constants, &mut fuel);
+            self.spend((CONSTANT_FUEL - fuel) as usize * WORK_OF_FUEL)?;
+            match result {
                 Ok(value) => return Ok(Sym::constant(value)),
                 Err(Halt::Limit(_)) => endless = true,
                 Err(_) => return self.fault(),
             }
-            self.spend(ENDLESS_CALL)?;
         }
         let args = self.checked_arguments(id, args)?;
         if !endless && self.should_inline(id, &args) {

@@ -32,8 +32,12 @@ use mcspec_ir::{
     Automaton, AutomatonId, ControlState, Effects, Expr, FnId, Function, Model, Mover, Property,
     Routine, Shape, Unfolded, Value, Variable,
 };
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use sym::Sym;
+
+const FAILURES_A_HALVING: u32 = 3;
+const MOST_HALVINGS: u32 = 8;
 
 /// The model must have been through [`prune`](crate::prune).
 pub fn unfold(model: &Model) -> Unfolded {
@@ -79,6 +83,8 @@ struct Unfolder<'m> {
     stored: Vec<Sym>,
     /// For each function: whether it reads a variable or chooses, itself or through a call.
     reads_state: Vec<bool>,
+    /// Attempts that went over their budget.
+    failures: Cell<u32>,
 }
 
 /// The result before any code is unfolded.
@@ -136,6 +142,7 @@ impl<'m> Unfolder<'m> {
             shapes,
             stored,
             reads_state: state_readers(source),
+            failures: Cell::new(0),
         }
     }
 
@@ -221,8 +228,18 @@ impl<'m> Unfolder<'m> {
         let efforts = [Effort::Full, Effort::SharedInstances, Effort::Least].into_iter();
         let done = efforts
             .skip_while(|&effort| effort != self.effort)
-            .find_map(|effort| attempt(effort).ok());
+            .find_map(|effort| attempt(effort).inspect_err(|_| self.note_waste()).ok());
         done.expect("the least effort has no budget to exceed")
+    }
+
+    fn note_waste(&self) {
+        self.failures.set(self.failures.get() + 1);
+    }
+
+    /// What the budgets are divided by. It doubles with every few attempts that were given up, so
+    /// that all of those together cost no more than a few whole budgets.
+    fn thrift(&self) -> usize {
+        1 << (self.failures.get() / FAILURES_A_HALVING).min(MOST_HALVINGS)
     }
 }
 

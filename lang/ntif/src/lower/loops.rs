@@ -7,7 +7,7 @@ use super::reach::Stage;
 use super::steps::Party;
 use mcspec_ir::module::TypeExpr;
 use mcspec_ir::{
-    Arith, Block, Collection, Effects, Expr, ExprKind, Label, Node, NodeMut, Op, Place, Root, Stmt,
+    Arith, Block, Collection, Effects, Expr, ExprKind, Label, NodeMut, Note, Op, Place, Root, Stmt,
     StmtKind, TypeId, walk_block, walk_block_up,
 };
 use mcspec_syntax::Span;
@@ -73,8 +73,11 @@ impl<'a> Lowerer<'a> {
         places.push((&storage.control, true));
         places
             .retain(|it| matches!(it.0.kind, ExprKind::Var(var) if effects.writes.contains(&var)));
-        // A trap is run only for its faults, so is not followed far if it may never repeat.
-        let is_cut_short = is_trap && places.iter().any(|it| !it.1);
+        // A trap is run only for its faults. With integers as unbounded as they are meant to be,
+        // one that has none need not be followed far.
+        let is_unbounded = places.iter().any(|it| !it.1);
+        let may_fault = self.round_may_fault(&condition, &round);
+        let is_cut_short = is_trap && is_unbounded && !may_fault && !self.may_leave_range(&round);
         if is_cut_short && effects.chooses {
             round.extend(blocked(span));
             return vec![branch(condition, round, Vec::new())];
@@ -94,6 +97,10 @@ impl<'a> Lowerer<'a> {
             return self.until_it_repeats(cycle, round, snapshot, most);
         }
         let mut search = self.every_way(cycle, round, &snapshot);
+        if may_fault || is_unbounded {
+            let mark = StmtKind::Assert(Expr::bool(true, span), Some(Note::FaultsHideSteps));
+            search.insert(0, Stmt::new(mark, span));
+        }
         // The search passes over a way that leaves a range, so each round is run again for that.
         let last = match cycle.party.goal.stage {
             Stage::Before => blocked(span),
@@ -101,50 +108,6 @@ impl<'a> Lowerer<'a> {
         };
         search.push(branch(condition.clone(), last, Vec::new()));
         vec![branch(condition, search, Vec::new())]
-    }
-
-    /// Whether a variable is read only in sums and products that go back into it, so that the
-    /// rounds repeat whether or not it does.
-    fn merely_counts(&self, cell: &Expr, condition: &Expr, round: &Block) -> bool {
-        let is_read = |node: Node| matches!(node, Node::Expr(expr) if expr.kind == cell.kind);
-        let is_plain = |node: Node| match node {
-            Node::Expr(Expr {
-                kind: ExprKind::Apply(op, _),
-                ..
-            }) => {
-                matches!(op, Op::Arith(_) | Op::Neg | Op::Payload { .. })
-            }
-            Node::Expr(expr) => !matches!(expr.kind, ExprKind::Call(..)),
-            Node::Stmt(_) => true,
-        };
-        // A value reaches a variable by way of a local.
-        let mut inlet = None;
-        walk_block(round, &mut |node| {
-            if let Node::Stmt(Stmt {
-                kind: StmtKind::Assign(place, value),
-                ..
-            }) = node
-                && let (true, ExprKind::Apply(_, held)) =
-                    (place.root == code::root(cell), &value.kind)
-            {
-                inlet = held.first().map(code::root).or(inlet);
-            }
-        });
-        let (mut reads, mut harmless) = (0, 0);
-        walk_block(round, &mut |node| {
-            reads += usize::from(is_read(node));
-            if let Node::Stmt(Stmt {
-                kind: StmtKind::Assign(place, _),
-                ..
-            }) = node
-                && Some(place.root) == inlet
-                && !node.any(&mut |part| !is_plain(part))
-                && place.path.is_empty()
-            {
-                node.walk(&mut |part| harmless += usize::from(is_read(part)));
-            }
-        });
-        reads == harmless && !Node::Expr(condition).any(&mut |node| is_read(node))
     }
 
     fn repeat(&mut self, condition: Expr, round: Block) -> Stmt {

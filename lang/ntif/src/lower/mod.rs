@@ -9,6 +9,7 @@ mod loops;
 mod matching;
 mod reach;
 mod rendezvous;
+mod rounds;
 mod steps;
 
 pub use matching::{Bindings, Matcher};
