@@ -22,4 +22,5 @@ mod stdlib;
 mod stepping;
 mod traces;
 mod tutorial;
+mod verdicts;
 mod watch;

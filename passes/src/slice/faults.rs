@@ -1,14 +1,11 @@
 //! Finds the statements that surely do not fault and surely end, which a slice may leave out.
 
-use crate::bounds::{Bounds, is_same};
+use crate::bounds::Bounds;
 use mcspec_ir::{
-    Access, Cmp, Collection, Expr, ExprKind, FnId, Local, Logic, Model, Node, Op, Place, Root,
-    Stmt, StmtKind, Type, TypeId, Types,
+    Access, Collection, Expr, ExprKind, FnId, Local, Logic, Model, Node, Op, Place, Root, Stmt,
+    StmtKind, Type, TypeId, Types,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// Each use of an expression looks through the facts, so a long guard must not add them all.
-const MAX_FACTS: usize = 32;
 
 /// The harmless statements of one model.
 pub(super) struct Harmless<'m> {
@@ -117,7 +114,7 @@ impl<'a> Judge<'a> {
             } else {
                 self.is_clean = false;
             }
-            self.forget(stmt);
+            self.bounds.forget(stmt);
         }
         self.bounds.facts = before;
     }
@@ -129,7 +126,7 @@ impl<'a> Judge<'a> {
             }
             StmtKind::Await(condition) => {
                 let is_harmless = self.expr(condition);
-                self.assume(condition, true);
+                self.bounds.assume(condition, true);
                 is_harmless
             }
             StmtKind::If(condition, then, otherwise) => {
@@ -139,14 +136,14 @@ impl<'a> Judge<'a> {
             }
             StmtKind::For(_, domain, body) => {
                 let is_harmless = self.expr(domain);
-                self.forget(stmt);
+                self.bounds.forget(stmt);
                 self.block(body);
                 is_harmless
             }
             StmtKind::Loop(body) | StmtKind::Scope(_, body) => {
                 let is_loop = matches!(stmt.kind, StmtKind::Loop(_));
                 if is_loop {
-                    self.forget(stmt);
+                    self.bounds.forget(stmt);
                 }
                 self.block(body);
                 !is_loop
@@ -330,94 +327,9 @@ impl<'a> Judge<'a> {
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let known = self.bounds.facts.len();
-        self.assume(condition, truth);
+        self.bounds.assume(condition, truth);
         let result = work(self);
         self.bounds.facts.truncate(known);
         result
-    }
-
-    /// Learns from comparisons of a variable, a local or a part of one with something bounded.
-    fn assume(&mut self, condition: &'a Expr, truth: bool) {
-        self.assume_within(condition, truth, MAX_FACTS);
-    }
-
-    fn assume_within(&mut self, condition: &'a Expr, truth: bool, depth: usize) {
-        match &condition.kind {
-            _ if depth == 0 => {}
-            ExprKind::Apply(Op::Not, inner) => self.assume_within(&inner[0], !truth, depth - 1),
-            ExprKind::Logic(logic @ (Logic::And | Logic::Or), sides)
-                if (*logic == Logic::And) == truth =>
-            {
-                sides
-                    .iter()
-                    .for_each(|side| self.assume_within(side, truth, depth - 1));
-            }
-            ExprKind::Apply(Op::Compare(cmp), sides)
-                if self.bounds.facts.len() < MAX_FACTS && is_same(&sides[0], &sides[0]) =>
-            {
-                let (Some(own), Some((low, high))) =
-                    (self.bounds.range(&sides[0]), self.bounds.range(&sides[1]))
-                else {
-                    return;
-                };
-                let (least, most) = match (cmp, truth) {
-                    (Cmp::Lt, true) | (Cmp::Ge, false) => (i64::MIN, high.saturating_sub(1)),
-                    (Cmp::Le, true) | (Cmp::Gt, false) => (i64::MIN, high),
-                    (Cmp::Gt, true) | (Cmp::Le, false) => (low.saturating_add(1), i64::MAX),
-                    (Cmp::Ge, true) | (Cmp::Lt, false) => (low, i64::MAX),
-                    (Cmp::Eq, true) | (Cmp::Ne, false) => (low, high),
-                    _ if low == high && low == own.0 => (low.saturating_add(1), i64::MAX),
-                    _ if low == high && low == own.1 => (i64::MIN, high.saturating_sub(1)),
-                    _ => return,
-                };
-                self.bounds.facts.push((&sides[0], least, most));
-            }
-            _ => {}
-        }
-    }
-
-    /// Drops the facts that a statement may make untrue.
-    fn forget(&mut self, stmt: &Stmt) {
-        if self.bounds.facts.is_empty() {
-            return;
-        }
-        Node::Stmt(stmt).walk(&mut |node| {
-            let changed = match node {
-                Node::Stmt(Stmt {
-                    kind:
-                        StmtKind::Assign(
-                            Place {
-                                root: Root::Var(var),
-                                ..
-                            },
-                            _,
-                        ),
-                    ..
-                }) => ExprKind::Var(*var),
-                Node::Stmt(Stmt {
-                    kind:
-                        StmtKind::Assign(
-                            Place {
-                                root: Root::Local(local),
-                                ..
-                            },
-                            _,
-                        )
-                        | StmtKind::Choose(local, _)
-                        | StmtKind::For(local, ..),
-                    ..
-                }) => ExprKind::Local(*local),
-                Node::Stmt(Stmt {
-                    kind: StmtKind::Call(..),
-                    ..
-                }) => return self.bounds.facts.clear(),
-                _ => return,
-            };
-            let mut is_changed =
-                |node: Node| matches!(node, Node::Expr(expr) if expr.kind == changed);
-            self.bounds
-                .facts
-                .retain(|(subject, ..)| !Node::Expr(subject).any(&mut is_changed));
-        });
     }
 }

@@ -3,6 +3,7 @@
 //! For a property of single states, an automaton that writes nothing needed is left out whole. Any
 //! other property sees every step, so it loses only harmless assignments to what nothing needs.
 
+mod facts;
 mod faults;
 mod lift;
 mod needs;

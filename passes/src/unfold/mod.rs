@@ -8,6 +8,7 @@ mod branch;
 mod builder;
 mod calls;
 mod collections;
+mod comprehension;
 mod convert;
 mod expr;
 mod iterate;
