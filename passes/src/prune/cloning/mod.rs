@@ -21,7 +21,7 @@ use specialise::{Specialiser, Variables};
 /// Engines try the control states one by one, so many more would cost more than they save.
 const MAX_COPIES: usize = 2048;
 /// Of all the actions together.
-const MAX_CODE: usize = 12_000;
+const MAX_CODE: usize = 50_000;
 /// A step with more ways is worth a second attempt.
 const MAX_WAYS: u64 = 1 << 14;
 
