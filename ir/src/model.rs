@@ -168,6 +168,21 @@ pub enum Expectation {
 }
 
 impl Model {
+    /// With nothing in it yet. Its builder must set `finished`.
+    pub fn empty(units: Vec<String>) -> Model {
+        Model {
+            units,
+            types: Types::default(),
+            variables: Vec::new(),
+            functions: Vec::new(),
+            init: Vec::new(),
+            automata: Vec::new(),
+            finished: FnId(0),
+            event: None,
+            properties: Vec::new(),
+        }
+    }
+
     pub fn function(&self, id: FnId) -> &Function {
         &self.functions[id.index()]
     }

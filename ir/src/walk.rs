@@ -73,6 +73,11 @@ impl<'a> Node<'a> {
         children!(Node, self, visit, iter)
     }
 
+    /// Whether it or a node below it is a `Choose` or an `Either`. Calls are not followed.
+    pub fn has_choice(self) -> bool {
+        self.any(&mut |node| matches!(node, Node::Stmt(stmt) if matches!(stmt.kind, StmtKind::Choose(..) | StmtKind::Either(_))))
+    }
+
     /// Visits this node, then all below it.
     pub fn walk(self, visit: &mut dyn FnMut(Node<'a>)) {
         visit(self);

@@ -5,7 +5,7 @@
 use mcspec_ir::{
     Automaton, Block, Claim, Clause, ControlState, Expectation, Expr, ExprKind, FnId, Formula,
     Function, Label, Local, LocalId, Model, NodeMut, Note, Op, Premise, Property, Record, Root,
-    Routine, StmtKind, Temporal, Type, TypeId, Types, UnitId, VarId, Variable, walk_block_up,
+    Routine, StmtKind, Temporal, Type, TypeId, UnitId, VarId, Variable, walk_block_up,
 };
 use mcspec_syntax::{Location, Span};
 use rustc_hash::FxHashMap;
@@ -54,17 +54,7 @@ impl<T: Copy + Eq + Hash> Numbering<T> {
 
 impl<'m> Extractor<'m> {
     pub fn new(source: &'m Model) -> Extractor<'m> {
-        let model = Model {
-            units: vec![String::new()],
-            types: Types::default(),
-            variables: Vec::new(),
-            functions: Vec::new(),
-            init: Vec::new(),
-            automata: Vec::new(),
-            finished: FnId(0),
-            event: None,
-            properties: Vec::new(),
-        };
+        let model = Model::empty(vec![String::new()]);
         let fixed = [TypeId::BOOL, TypeId::INT, TypeId::UNIT, TypeId::OPAQUE].map(|ty| (ty, ty));
         let (variables, functions, premises) = Default::default();
         Extractor {

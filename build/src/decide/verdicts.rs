@@ -80,10 +80,10 @@ impl<'a> Verdicts<'a> {
     pub fn recall(&mut self, id: PropertyId) -> Result<Outcome, Reason> {
         let Task { model, cache, .. } = self.task;
         // `safety` also answers for the counts and the warnings of the whole model.
-        let slicer = self
-            .slicing
-            .get()
-            .filter(|_| model.property(id).claim != Claim::Safety);
+        let slicer = match model.property(id).claim {
+            Claim::Safety => None,
+            _ => self.slicing.get(),
+        };
         let slice = slicer.map_or_else(|| Slice::whole(model, &[id]), |slicer| slicer.slice(&[id]));
         let key = cache
             .key("verdict")

@@ -13,7 +13,7 @@ mod types;
 mod units;
 
 use mcspec_ir::module::{Module, ModuleId};
-use mcspec_ir::{FnId, Function, Model, Routine, TypeId, Types, UnitId, Value, VarId, Variable};
+use mcspec_ir::{FnId, Function, Model, Routine, TypeId, UnitId, Value, VarId, Variable};
 use mcspec_syntax::{Diagnostic, FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -95,17 +95,7 @@ impl Site<'_> {
 
 impl<'a> Linker<'a> {
     fn new(units: &'a Units<'a>) -> Linker<'a> {
-        let model = Model {
-            units: units.ids().map(|unit| units[unit].prefix.clone()).collect(),
-            types: Types::default(),
-            variables: Vec::new(),
-            functions: Vec::new(),
-            init: Vec::new(),
-            automata: Vec::new(),
-            finished: FnId(0),
-            event: None,
-            properties: Vec::new(),
-        };
+        let model = Model::empty(units.ids().map(|unit| units[unit].prefix.clone()).collect());
         Linker {
             units,
             model,

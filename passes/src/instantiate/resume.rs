@@ -5,9 +5,7 @@ use mcspec_syntax::Span;
 
 /// The part of a block that can run before a `Goto`.
 pub(super) fn reachable_part(block: &[Stmt]) -> Block {
-    let mut code = Code::new();
-    code.extend(block);
-    code.block
+    Code::of(block).block
 }
 
 /// What runs after `Goto(state)`, if the block has one.

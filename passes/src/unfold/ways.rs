@@ -168,7 +168,7 @@ impl<'m> Builder<'m> {
                     });
                 }
                 StmtKind::If(condition, yes, no)
-                    if (is_last || copies > 1) && Node::Stmt(stmt).any(&mut is_choice) =>
+                    if (is_last || copies > 1) && Node::Stmt(stmt).has_choice() =>
                 {
                     let condition = self.scalar(condition)?;
                     let share = if condition.truth().is_some() {
@@ -228,14 +228,4 @@ impl<'m> Builder<'m> {
         }
         Err(Stop::Dead)
     }
-}
-
-fn is_choice(node: Node<'_>) -> bool {
-    matches!(
-        node,
-        Node::Stmt(Stmt {
-            kind: StmtKind::Choose(..) | StmtKind::Either(_),
-            ..
-        })
-    )
 }

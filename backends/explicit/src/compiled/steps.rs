@@ -193,15 +193,6 @@ impl Emitter<'_, '_> {
     /// Statements after which the step ends. An `Either` that comes last needs no odometer: its
     /// branches run one after another, from the same state.
     fn rest_of_step(&mut self, block: &[Stmt]) {
-        let is_choice = &mut |node: Node| {
-            matches!(
-                node,
-                Node::Stmt(Stmt {
-                    kind: StmtKind::Choose(..) | StmtKind::Either(_),
-                    ..
-                })
-            )
-        };
         let (last, before) = match block.split_last() {
             Some((
                 last @ Stmt {
@@ -212,10 +203,7 @@ impl Emitter<'_, '_> {
             )) => (Some(last), before),
             _ => (None, block),
         };
-        if let Some(choice) = before
-            .iter()
-            .position(|stmt| Node::Stmt(stmt).any(is_choice))
-        {
+        if let Some(choice) = before.iter().position(|stmt| Node::Stmt(stmt).has_choice()) {
             // A local that later statements assign again must be set afresh for each way.
             let sets_cell = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Assign(Place { root: Root::Local(local), .. }, _) if self.is_reassigned(local));
             let (once, repeated) = block.split_at(
